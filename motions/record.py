@@ -1,0 +1,91 @@
+"""One component of ground acceleration, and the one or two that shake a model together."""
+
+import hashlib
+from dataclasses import InitVar, dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragilis.motions.errors import InputError
+from fragilis.motions.units import Array, to_si
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """An accelerogram sampled every `dt` seconds.
+
+    `values` are given in `units`; `acceleration` holds them in m/s². Components of one recording share
+    `recording`, which keeps them together when records are paired or resampled.
+    """
+
+    name: str
+    dt: float
+    values: InitVar[ArrayLike]
+    units: InitVar[str]
+    recording: str = ""
+    event: str = ""
+    station: str = ""
+    component: str = ""
+    format: str = "array"
+    acceleration: Array = field(init=False, repr=False)
+
+    def __post_init__(self, values: ArrayLike, units: str) -> None:
+        acceleration = np.array(values, dtype=float) * to_si(units)
+        if not 0 < self.dt < np.inf:
+            raise InputError(f"the time step must be a positive number of seconds, not {self.dt:g}")
+        if acceleration.ndim != 1 or acceleration.size < 2:
+            raise InputError("a record needs a single series of at least two samples")
+        if not np.isfinite(acceleration).all():
+            first = int(np.argmin(np.isfinite(acceleration)))
+            raise InputError(f"sample {first + 1} is not a finite number: mend it or leave the record out")
+        if not acceleration.any():
+            raise InputError("every sample is zero, so the record cannot be scaled: leave it out")
+        acceleration.flags.writeable = False
+        object.__setattr__(self, "acceleration", acceleration)
+        object.__setattr__(self, "recording", self.recording or self.name)
+
+    @property
+    def npts(self) -> int:
+        return self.acceleration.size
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the step and the samples: a renamed record is still the same record."""
+        content = np.append(self.acceleration, self.dt).astype("<f8")
+        return hashlib.sha256(content.tobytes()).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """What one run applies: one horizontal component, or two that act at once."""
+
+    components: tuple[Record, ...]
+
+    def __post_init__(self) -> None:
+        if any(not np.isclose(record.dt, self.dt, rtol=1e-6, atol=0) for record in self.components):
+            raise InputError(f"{self.name}: the two components have different time steps; resample one")
+
+    @property
+    def name(self) -> str:
+        return " + ".join(record.name for record in self.components)
+
+    @property
+    def recording(self) -> str:
+        return self.components[0].recording
+
+    @property
+    def dt(self) -> float:
+        return self.components[0].dt
+
+    @property
+    def digest(self) -> str:
+        return "+".join(record.digest for record in self.components)
+
+    @property
+    def acceleration(self) -> Array:
+        """One row a component, in m/s²; the shorter is padded with zeros."""
+        rows = np.zeros((len(self.components), max(record.npts for record in self.components)))
+        for row, record in zip(rows, self.components, strict=True):
+            row[: record.npts] = record.acceleration
+        return rows

@@ -1,0 +1,82 @@
+"""Small tables with a header row, in any of the forms that `text` reads."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.motions.errors import InputError
+from fragilis.motions.text import delimiter, number, read_text, split
+from fragilis.motions.units import Array
+
+
+def column_name(header: str) -> str:
+    """A header without its case, spacing or units: "IM [g]" is "im"."""
+    bare = re.sub(r"\s*[\[(].*[\])]\s*$", "", header).strip(" #\ufeff")
+    return re.sub(r"[\s-]+", "_", bare.lower())
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text, by column name, with the file's line number for each row."""
+
+    path: Path
+    headers: dict[str, str]
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {message}")
+
+    def numbers(self, name: str) -> Array:
+        values = []
+        for row, cell in enumerate(self.columns[name]):
+            value = number(cell)
+            if value is None or not math.isfinite(value):
+                raise self.error(row, f"{name} must be a number, not {repr(cell) if cell else 'empty'}")
+            values.append(value)
+        return np.array(values)
+
+
+def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str) -> Table:
+    """Read the rows under the first line whose column names satisfy `is_header`.
+
+    A title above it, comments, and empty rows and columns are passed over. `expected` describes the header,
+    for the error where there is none.
+    """
+    lines = read_text(path).split("\n")
+    for start, line in enumerate(lines):
+        marks = [delimiter(lines[start:]), delimiter([line])] if start < 100 else []
+        found = [mark for mark in marks if is_header([column_name(cell) for cell in split(line, mark)])]
+        if found:
+            mark = found[0]
+            break
+    else:
+        raise InputError(f"{path}: no header row found. It needs {expected}")
+
+    header = split(lines[start], mark)
+    places = {index: column_name(cell) for index, cell in enumerate(header) if cell}
+    if len(set(places.values())) < len(places):
+        raise InputError(f"{path}, line {start + 1}: two columns have the same name; rename one")
+    table = Table(
+        path, {name: header[i] for i, name in places.items()}, {name: [] for name in places.values()}, []
+    )
+    for line_number, line in enumerate(lines[start + 1 :], start + 2):
+        cells = split(line, mark)
+        if not any(cells) or (line.lstrip().startswith("#") and len(cells) != len(header)):
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line_number}: {len(cells)} cells under {len(header)} headers. "
+                "With decimal commas, separate the columns with semicolons"
+            )
+        cells += [""] * (len(header) - len(cells))
+        table.lines.append(line_number)
+        for index, name in places.items():
+            table.columns[name].append(cells[index])
+    if not table.lines:
+        raise InputError(f"{path}: the table has a header but no rows")
+    return table
