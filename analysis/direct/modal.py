@@ -1,0 +1,185 @@
+"""Periods, participating mass and damping of the model that stands in OpenSees."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.models.backend import OpenSees
+from fragilis.models.errors import ModelError
+from fragilis.models.structure import Command, Structure, configure
+from fragilis.motions.units import Array
+
+MODE_COUNTS = (12, 48)
+MASS_THAT_MATTERS = 0.9
+ALWAYS_DENSE, EVER_DENSE = 120, 1500  # equations; the dense solver's time grows with their cube
+LONGEST_PERIOD = 300.0  # s; beyond it the stiffness is round-off
+
+UNSTABLE = (
+    "the model is unstable: it is a mechanism, or it buckles under gravity. "
+    "Check its supports and loads, and that every degree of freedom has stiffness or is fixed"
+)
+
+
+@dataclass(frozen=True)
+class Mode:
+    """Period in s; share of the mass along the shaking; damping ratio, where Fragilis sets it."""
+
+    period: float
+    mass_ratio: float
+    damping: float | None = None
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """What a run needs to know of the modes."""
+
+    period: float
+    """T1: the first mode along the shaking; with two components, the geometric mean of the two."""
+    shortest_period: float
+    """Of the modes that it takes to move 90% of the mass."""
+    damping: float | None = None
+    rayleigh: tuple[float, float] | None = None
+    """Factors on mass and on committed stiffness."""
+
+
+@dataclass(frozen=True)
+class Modal:
+    modes: list[Mode]
+    dynamics: Dynamics
+    shapes: Array
+    """A row for each mode, over `Nodal.dofs`."""
+    first: int
+    mass: Array
+    """Mass that moves with the ground along the first direction, over `Nodal.dofs`."""
+
+
+class Nodal:
+    """Products with the model's own mass and damping matrices, over every node's degrees of freedom.
+
+    They come from OpenSees' dynamic reactions, so they hold for any element, constraint and dimension.
+    """
+
+    def __init__(self, ops: OpenSees) -> None:
+        self.ops = ops
+        self.nodes: list[int] = ops.getNodeTags()
+        self.dofs = [(node, dof + 1) for node in self.nodes for dof in range(len(ops.nodeDisp(node)))]
+        self._at_rest = self._reactions()
+
+    def along(self, direction: int) -> Array:
+        return np.array([dof == direction for _, dof in self.dofs], dtype=float)
+
+    def shape(self, mode: int) -> Array:
+        values = np.concatenate([self.ops.nodeEigenvector(node, mode + 1) for node in self.nodes])
+        return values / values[np.abs(values).argmax()]
+
+    def mass_times(self, vector: Array) -> Array:
+        return self._force("setNodeAccel", vector)
+
+    def damping_times(self, vector: Array) -> Array:
+        return self._force("setNodeVel", vector)
+
+    def _force(self, command: str, vector: Array) -> Array:
+        size = 1e6  # so that gravity's round-off is lost beside it
+        moving = [(dof, value) for dof, value in zip(self.dofs, vector.tolist(), strict=True) if value]
+        for (node, dof), value in moving:
+            getattr(self.ops, command)(node, dof, size * value, "-commit")
+        force = (self._reactions() - self._at_rest) / size
+        for (node, dof), _ in moving:
+            getattr(self.ops, command)(node, dof, 0.0, "-commit")
+        return force
+
+    def _reactions(self) -> Array:
+        self.ops.reactions("-dynamic")
+        return np.concatenate([self.ops.nodeReaction(node) for node in self.nodes])
+
+
+def _rounded(value: float) -> float:
+    """ARPACK's last digits depend on what it solved before, and a run must not."""
+    return float(f"{value:.8g}")
+
+
+def free_mass(nodal: Nodal, direction: int) -> Array:
+    """M r, without what sits on the supports."""
+    mass = nodal.mass_times(nodal.along(direction))
+    fixed = {node for node in nodal.ops.getFixedNodes() if direction in nodal.ops.getFixedDOFs(node)}
+    return mass * [node not in fixed or dof != direction for node, dof in nodal.dofs]
+
+
+def _check_mass(nodal: Nodal, masses: list[Array], directions: tuple[int, ...]) -> None:
+    for node in nodal.nodes:
+        if min(nodal.ops.nodeMass(node)) < 0:
+            raise ModelError(f"node {node} has a negative mass. A mass is a weight over g, with no sign")
+    for mass, direction in zip(masses, directions, strict=True):
+        total = mass @ nodal.along(direction)
+        if total < 0:
+            raise ModelError("the model's mass is negative. Check the elements' mass densities")
+        if total == 0:
+            raise ModelError(f"the model has no mass in direction {direction}, so it has no period. Give it a mass")
+
+
+def _eigenvalues(ops: OpenSees, count: int) -> list[float]:
+    size = ops.systemSize()
+    # ARPACK needs about twice as many degrees of freedom with mass as modes.
+    sparse = [("-genBandArpack", n) for n in (count, 6, 3, 1) if size > ALWAYS_DENSE]
+    dense = [("-fullGenLapack", min(count, size))] * (size <= EVER_DENSE)
+    for solver, number in sparse[:2] + dense + sparse[2:]:
+        try:
+            values = ops.eigen(solver, number)
+        except ops.OpenSeesError:
+            continue
+        if min(values) < (2 * math.pi / LONGEST_PERIOD) ** 2:
+            raise ModelError(UNSTABLE)
+        if finite := [value for value in values if value < min(1e13 * values[0], 1e300)]:
+            return finite
+    raise ModelError(UNSTABLE)
+
+
+def _prepare(ops: OpenSees, structure: Structure) -> None:
+    commands: dict[str, Command] = {
+        **structure.solver,
+        "test": ("NormDispIncr", 1.0, 1),
+        "algorithm": ("Linear",),
+        "integrator": ("Newmark", 0.5, 0.25),
+    }
+    if commands["constraints"][0] == "Lagrange":  # its multipliers bring down the eigen solvers
+        commands["constraints"] = ("Transformation",)
+    configure(ops, commands, "Transient")
+    if ops.analyze(1, 1e-9) != 0:
+        raise ModelError(UNSTABLE)
+
+
+def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
+    """Modes about the state under gravity."""
+    ops, directions = nodal.ops, structure.directions
+    masses = [free_mass(nodal, direction) for direction in directions]
+    _check_mass(nodal, masses, directions)
+    _prepare(ops, structure)
+    nodal = Nodal(ops)
+    totals = np.array([mass @ nodal.along(direction) for mass, direction in zip(masses, directions, strict=True)])
+    for count in MODE_COUNTS:
+        omega = np.sqrt(_eigenvalues(ops, count))
+        shapes = np.array([nodal.shape(mode) for mode in range(omega.size)])
+        modal_mass = np.array([shape @ nodal.mass_times(shape) for shape in shapes])
+        ratios = ((np.array(masses) @ shapes.T) ** 2 / modal_mass / totals[:, None]).clip(0, 1)
+        if omega.size < count or (ratios.sum(axis=1) >= MASS_THAT_MATTERS).all():
+            break
+    firsts = [int(np.argmax(row >= row.max() / 2)) for row in ratios]
+    last = min(max(int((np.cumsum(row) < MASS_THAT_MATTERS).sum()) for row in ratios), omega.size - 1)
+    period, shortest = 2 * math.pi / np.exp(np.log(omega[firsts]).mean()), 2 * math.pi / omega[last]
+
+    dynamics, damping = Dynamics(_rounded(period), _rounded(shortest)), [None] * omega.size
+    if structure.damping:
+        ops.rayleigh(0.0, 0.0, 0.0, 1.0)
+        damped = np.array([shape @ nodal.damping_times(shape) for shape in shapes]) / modal_mass
+        first = min(firsts)
+        # Rayleigh's second anchor is the last mode that matters, and at least three times the first's frequency.
+        second = max(omega[last], 3 * omega[first]) if structure.damping.form == "rayleigh" else math.inf
+        on_stiffness = 2 * structure.damping.ratio / (omega[first] + second)
+        # Springs and trusses take no stiffness-proportional damping, so the mass term makes up their share.
+        on_mass = 2 * structure.damping.ratio * omega[first] - on_stiffness * damped[first]
+        rayleigh = _rounded(on_mass), _rounded(on_stiffness)
+        dynamics = Dynamics(dynamics.period, dynamics.shortest_period, structure.damping.ratio, rayleigh)
+        damping = ((on_mass + on_stiffness * damped) / (2 * omega)).tolist()
+    modes = [Mode(_rounded(2 * math.pi / w), round(r, 8), z) for w, r, z in zip(omega, ratios[0].tolist(), damping, strict=True)]
+    return Modal(modes, dynamics, shapes, firsts[0], masses[0])

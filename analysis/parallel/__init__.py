@@ -1,0 +1,1 @@
+"""Running analyses in other processes, so that no fault in one can cost another."""

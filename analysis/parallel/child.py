@@ -1,0 +1,71 @@
+"""The inside of a worker process."""
+
+import ctypes
+import errno
+import faulthandler
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from fragilis.models.errors import ModelError
+from fragilis.models.locality import is_users_file
+from fragilis.motions.errors import InputError
+
+LOG_NAME = "messages.txt"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a call gave no value. "refused" is a diagnosis of the model; "machine" is no fault of it."""
+
+    kind: Literal["refused", "crashed", "timeout", "machine"]
+    message: str
+
+
+def start(scratch: str, parent: int) -> None:
+    """Send all output to the worker's log, and tie the worker's life to its parent's."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C stops
+    log = os.open(Path(scratch, LOG_NAME), os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+    os.dup2(log, 1)
+    os.dup2(log, 2)
+    sys.stdout = sys.stderr = open(log, "w", buffering=1, encoding="utf-8", errors="replace")  # noqa: SIM115
+    faulthandler.enable(log, all_threads=False)
+    tempfile.tempdir = scratch
+    if sys.platform == "linux":  # this works even while OpenSees holds the interpreter
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent or sys.platform == "win32":
+        time.sleep(1)
+    os._exit(1)
+
+
+def execute(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """The function's value, or a Fault."""
+    os.ftruncate(2, 0)
+    try:
+        return function(*arguments)
+    except (ModelError, InputError) as error:
+        return Fault("refused", f"{_place(error)}{error}")
+    except SystemExit as error:
+        return Fault("crashed", f"{_place(error)}the model called exit({'' if error.code is None else repr(error.code)})")
+    except BaseException as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return Fault("machine", f"the disk that holds {tempfile.gettempdir()} is full")
+        return Fault("crashed", f"{_place(error)}{type(error).__name__}: {error}")
+
+
+def _place(error: BaseException) -> str:
+    """The innermost line of the user's own code on the way to an error."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if is_users_file(frame.filename)]
+    return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""

@@ -1,0 +1,8 @@
+"""Structures, their demands and their limit states."""
+
+from fragilis.models.backend import opensees
+from fragilis.models.concrete.pier import Pier
+from fragilis.models.errors import ModelError
+from fragilis.models.limits import LimitState
+
+__all__ = ["LimitState", "ModelError", "Pier", "opensees"]

@@ -1,0 +1,1 @@
+"""Reinforced concrete: the circular column and the structures made of it."""

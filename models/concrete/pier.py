@@ -1,0 +1,116 @@
+"""A single-column bridge pier: a cantilever with the deck's weight and mass at its top."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from fragilis.models.backend import OpenSees, Tags
+from fragilis.models.concrete.column import Column
+from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, Signal, displacement
+from fragilis.models.parameters import NonNegative, Ratio, key_error
+from fragilis.models.structure import GRAVITY, Command, Damping, Model, Structure, Sway, apply_gravity
+
+_SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("Plain",), "system": ("FullGeneral",)}
+
+
+class Pier(Column, Model):
+    """A circular reinforced-concrete pier, as a fibre column on a fixed footing."""
+
+    title: ClassVar[str] = "Reinforced-concrete bridge pier"
+    default_presets: ClassVar[tuple[str, ...]] = ("jeon2014-seismic",)
+    default_collapse: ClassVar[dict[str, float]] = {"drift": 0.10}
+
+    type: Literal["pier"] = "pier"
+    axial_load: NonNegative = 3.5e6
+    """Gravity load on the top, N, in compression."""
+    mass: NonNegative | None = None
+    """Horizontal mass at the top, kg. By default the axial load over g."""
+    p_delta: bool = True
+    """Whether the axial load acts through the sway."""
+    damping: Ratio = 0.05
+    """Ratio at the period under gravity, proportional to mass."""
+
+    @model_validator(mode="after")
+    def _check_load(self) -> Self:
+        squash = self.concrete_strength * self.gross_area + self.bar_yield * self.steel_area
+        if self.axial_load >= squash:
+            raise key_error(
+                "axial_load", f"the section crushes at {squash:.3g} N. Reduce the load, or enlarge the section"
+            )
+        return self
+
+    @property
+    def top_mass(self) -> float:
+        return self.axial_load / GRAVITY if self.mass is None else self.mass
+
+    def build(self, ops: OpenSees) -> Structure:
+        tags = Tags()
+        ops.model("basic", "-ndm", 2, "-ndf", 3)
+        base, top = tags.new("node"), tags.new("node")
+        ops.node(base, 0.0, 0.0)
+        ops.node(top, 0.0, self.height)
+        ops.fix(base, 1, 1, 1)
+        ops.mass(top, self.top_mass, 0.0, 0.0)
+
+        transformation = tags.new("transformation")
+        ops.geomTransf("PDelta" if self.p_delta else "Linear", transformation)
+        column = self.add_cantilever(ops, tags, base, top, transformation)
+
+        series = tags.new("series")
+        ops.timeSeries("Linear", series)
+        ops.pattern("Plain", tags.new("pattern"), series)
+        ops.load(top, 0.0, -self.axial_load, 0.0)
+        apply_gravity(ops, _SOLVER)
+
+        base_shear = {Probe("eleForce", (column, 1)): -1.0}
+        return Structure(
+            demands=self._demands(top, column, base_shear),
+            damping=Damping(self.damping, "mass"),
+            sway=Sway(top, self.height),
+            base_shear=base_shear,
+            solver=_SOLVER,
+        )
+
+    def _demands(self, top: int, column: int, base_shear: Signal) -> dict[str, Demand]:
+        drift = [{displacement(top, 1): 1 / self.height}]
+        axial, curvature = (Probe("sectionDeformation", (column, 1), index) for index in (0, 1))
+
+        def strains(radius: float, sign: float) -> list[Signal]:
+            return [{axial: sign, curvature: side * radius} for side in (1, -1)]
+
+        return {
+            "drift": Demand("Peak drift", "", drift, plausible=PLAUSIBLE_DRIFT),
+            "residual_drift": Demand("Residual drift", "", drift, "residual", plausible=0.15),
+            "curvature": Demand("Base curvature", "1/m", [{curvature: 1.0}]),
+            "concrete_strain": Demand(
+                "Core compressive strain", "", strains(self.core_radius, -1), "positive", plausible=0.1
+            ),
+            "bar_strain": Demand("Bar tensile strain", "", strains(self.bar_radius, 1), "positive", plausible=0.19),
+            "base_shear": Demand("Base shear", "N", [base_shear]),
+        }
+
+    def derived(self) -> dict[str, str]:
+        return {
+            "Mass": f"{self.top_mass / 1e3:.4g} t",
+            "Axial load ratio": f"{self.axial_load / (self.concrete_strength * self.gross_area):.1%}",
+            "Longitudinal steel ratio": f"{self.steel_area / self.gross_area:.2%}",
+            "Spiral volumetric ratio": f"{self.spiral_ratio:.2%}",
+            "Concrete modulus": f"{self.modulus / 1e9:.3g} GPa",
+            "Confined strength": f"{self.core.strength / 1e6:.3g} MPa",
+            "Core strain at spiral fracture": f"{self.core.ultimate_strain:.3g}",
+            "Plastic hinge length": f"{self.plastic_hinge_length:.3g} m",
+            "Strain penetration length": f"{self.penetration_length:.3g} m",
+        }
+
+    def assumptions(self) -> list[str]:
+        return [
+            "A cantilever on a fixed footing, shaken in one plane, with all its mass at the top. "
+            + ("P-delta is included." if self.p_delta else "P-delta is left out."),
+            "The core is confined by its spiral (Mander, Priestley and Park 1988). The cover is unconfined and "
+            f"has spalled at a strain of {self.spalling_strain:.2g}. Concrete carries no tension.",
+            "The bars harden cyclically (Menegotto and Pinto 1973).",
+            "One force-based element has its base section weighted by the plastic hinge length (Scott and "
+            "Fenves 2006)" + (", plus the strain penetration length." if self.strain_penetration else "."),
+            "The pier deforms and fails in flexure only. Shear, lap splices, bar buckling, and fracture of the "
+            "bars or the spiral are not modelled, so strength at large drift is overestimated.",
+        ]

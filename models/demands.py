@@ -1,0 +1,53 @@
+"""Demands (engineering demand parameters): what is read from the model at each step, and what is kept."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One number to read after each step: `command(*arguments)`, or item `index` of what that returns.
+
+    `command` names an OpenSees command, or is a function. `ground` is a direction whose ground acceleration
+    is added, since OpenSees gives accelerations relative to the ground.
+    """
+
+    command: str | Callable[[], object]
+    arguments: tuple[int | str, ...] = ()
+    index: int | None = None
+    ground: int | None = None
+
+
+Signal = Mapping[Probe, float]
+"""A weighted sum of probes."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """One number for a run, from the histories of one or more signals.
+
+    `keep` is "peak" for the largest absolute value of any signal at any time, "positive" for the largest
+    signed value, and "residual" for the largest absolute value once the motion has died out. With
+    `resultant`, successive pairs of signals are the two components of a vector.
+    """
+
+    label: str
+    unit: str
+    signals: Sequence[Signal]
+    keep: Literal["peak", "positive", "residual"] = "peak"
+    resultant: bool = False
+    plausible: float | None = None
+    """For a ratio, the largest limit that is not surely a percentage typed by mistake."""
+
+    @property
+    def needs_every_sample(self) -> bool:
+        """Accelerations follow the record's highest frequencies, and a user's function may."""
+        return any(p.command == "nodeAccel" or callable(p.command) for signal in self.signals for p in signal)
+
+
+PLAUSIBLE_DRIFT = 0.3
+
+
+def displacement(node: int, dof: int) -> Probe:
+    return Probe("nodeDisp", (node, dof))

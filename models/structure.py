@@ -1,0 +1,114 @@
+"""What every model provides, and what it leaves in OpenSees once built."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+from fragilis.models.backend import OpenSees, opensees
+from fragilis.models.demands import Demand, Signal
+from fragilis.models.errors import ModelError
+from fragilis.models.parameters import Parameters
+
+GRAVITY = 9.80665
+
+Command = tuple[str | int | float, ...]
+"""The arguments of an OpenSees analysis command, such as ("Penalty", 1e12, 1e12)."""
+
+DEFAULT_SOLVER: dict[str, Command] = {
+    "constraints": ("Transformation",),
+    "numberer": ("RCM",),
+    "system": ("BandGeneral",),
+}
+
+
+@dataclass(frozen=True)
+class Damping:
+    """A ratio at the first mode along the shaking. "rayleigh" holds it at a higher mode too."""
+
+    ratio: float
+    form: Literal["mass", "rayleigh"]
+
+
+@dataclass(frozen=True)
+class Sway:
+    """The node that a pushover drives, and its height above the base, which turns its motion into drift."""
+
+    node: int
+    height: float | None
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A model as it stands in OpenSees, with its gravity loads applied and held."""
+
+    demands: Mapping[str, Demand]
+    damping: Damping | None
+    """None leaves whatever damping the model set itself."""
+    sway: Sway | None = None
+    base_shear: Signal | None = None
+    directions: tuple[int, ...] = (1,)
+    """The degree of freedom that each component of the motion shakes."""
+    g: float = GRAVITY
+    """Gravity in the model's own units."""
+    solver: Mapping[str, Command] = field(default_factory=lambda: DEFAULT_SOLVER)
+    free_tag: int = 1_000_000
+    """No load pattern or time series has this tag, or one above it."""
+    warnings: Sequence[str] = ()
+
+
+class Model(Parameters):
+    """A frozen set of parameters that can issue its OpenSees commands."""
+
+    title: ClassVar[str]
+    default_presets: ClassVar[tuple[str, ...]] = ()
+    default_collapse: ClassVar[dict[str, float]] = {}
+    """Demands past which a run stops as collapsed, unless the study states its own."""
+
+    def build(self, ops: OpenSees) -> Structure:
+        """Issue the commands to an empty OpenSees model, and apply gravity."""
+        raise NotImplementedError
+
+    def assumptions(self) -> list[str]:
+        """Sentences for the report: what the model includes, and what it leaves out."""
+        return []
+
+    def derived(self) -> dict[str, str]:
+        """Quantities that follow from the parameters, with their units, for the report."""
+        return {}
+
+    def identity(self) -> dict[str, Any]:
+        """Everything that decides the response, as plain data."""
+        return self.model_dump(mode="json")
+
+    @contextmanager
+    def built(self) -> Iterator[Structure]:
+        """Hold this model as the process's one OpenSees model. It is rebuilt because `reset` is unreliable."""
+        ops = opensees()
+        ops.wipe()
+        try:
+            yield self.build(ops)
+        finally:
+            ops.wipe()
+
+
+def configure(ops: OpenSees, commands: Mapping[str, Command], analysis: str) -> None:
+    """Replace the analysis with a "Static" or "Transient" one made of these commands."""
+    ops.wipeAnalysis()
+    for name in ("constraints", "numberer", "system", "test", "algorithm", "integrator"):
+        getattr(ops, name)(*commands[name])
+    ops.analysis(analysis)
+
+
+def apply_gravity(ops: OpenSees, solver: Mapping[str, Command], tolerance: float = 1e-10) -> None:
+    """Raise the load patterns to their full value, hold them, and restart the clock."""
+    steps = 10
+    static: dict[str, Command] = {
+        "test": ("NormDispIncr", tolerance, 50),
+        "algorithm": ("Newton",),
+        "integrator": ("LoadControl", 1 / steps),
+    }
+    configure(ops, {**solver, **static}, "Static")
+    if ops.analyze(steps) != 0:
+        raise ModelError("the model is unstable: it cannot carry its gravity loads. Check its supports and loads")
+    ops.loadConst("-time", 0.0)

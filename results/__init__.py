@@ -1,0 +1,34 @@
+"""Stored campaigns, fragility fits and reports. Nothing here needs OpenSees."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from fragilis.results.campaign import Results, load
+
+if TYPE_CHECKING:
+    from fragilis.results.fits.cloud import fit_cloud
+    from fragilis.results.fits.curve import Curve
+    from fragilis.results.fits.lognormal import fit_capacities, fit_states, fit_stripes
+    from fragilis.results.fits.table import fit_table
+
+__all__ = ["Curve", "Results", "fit_capacities", "fit_cloud", "fit_states", "fit_stripes", "fit_table", "load"]
+
+# The fits load SciPy, which would slow the start of every worker.
+_ON_FIRST_USE = {
+    "Curve": "fits.curve",
+    "fit_capacities": "fits.lognormal",
+    "fit_cloud": "fits.cloud",
+    "fit_states": "fits.lognormal",
+    "fit_stripes": "fits.lognormal",
+    "fit_table": "fits.table",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_ON_FIRST_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

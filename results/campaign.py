@@ -1,0 +1,112 @@
+"""A campaign's results, read from its folder."""
+
+from collections import Counter
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fragilis.motions.errors import InputError
+from fragilis.results import store
+from fragilis.results.files import write_whole
+from fragilis.results.plan import Plan
+from fragilis.results.runs import Run
+
+# pandas, SciPy and matplotlib load on first use: workers import this package, and need none of them.
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fragilis.results.fits.curve import Curve
+    from fragilis.results.fragility import Fragility
+
+
+class Results:
+    """The runs and curves of a finished or partial campaign, as they stood when it was loaded."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        with store.reading(Path(folder)) as stored:
+            self._plan = Plan.from_data(stored.get("plan"))
+            self._runs = stored.runs()
+            self._stored = stored.count()
+            self.finished: bool = stored.get("finished")
+            self.new_runs: int = stored.get("new_runs") or 0
+            """How many analyses the latest command made; it found the other runs in the store."""
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._plan.name!r}: {len(self._runs)} runs in {self.folder}>"
+
+    @property
+    def study(self) -> dict[str, Any]:
+        """The study as it was run, defaults included."""
+        return self._plan.study
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return self._plan.versions
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._plan.warnings
+
+    @property
+    def statuses(self) -> dict[str, int]:
+        """How many runs ended in each way."""
+        return dict(Counter(run.outcome.status for run in self._runs).most_common())
+
+    @cached_property
+    def runs(self) -> "pd.DataFrame":
+        """One row a run, as in runs.csv."""
+        from fragilis.results.tables import runs_table
+
+        return runs_table(self._plan, self._runs)
+
+    @cached_property
+    def fragility(self) -> "pd.DataFrame":
+        """One row a curve, as in fragility.csv."""
+        from fragilis.results.tables import fragility_table
+
+        return fragility_table(fragility for case in self._fragilities for fragility in case)
+
+    def curve(self, limit_state: str, *, case: str | None = None, preset: str | None = None) -> "Curve":
+        """One curve, to evaluate. `case` and `preset` are needed only where the name alone is ambiguous."""
+        found = [
+            each.curve
+            for fragilities in self._fragilities
+            for each in fragilities
+            if each.limit.name == limit_state and case in (None, each.case.name) and preset in (None, each.limit.preset)
+        ]
+        if len(found) != 1:
+            raise InputError(
+                f"{len(found)} curves match {limit_state!r}. Name one by limit_state, case and preset, "
+                "as the fragility table gives them"
+            )
+        return found[0]
+
+    def report(self) -> Path:
+        """Write runs.csv, fragility.csv, figures/ and report.html into the folder. Returns the page's path."""
+        from fragilis.results.report.page import write_page
+        from fragilis.results.tables import csv_bytes
+
+        write_whole(self.folder / "runs.csv", csv_bytes(self.runs))
+        write_whole(self.folder / "fragility.csv", csv_bytes(self.fragility))
+        return write_page(self.folder, self._plan, self._by_case, self._fragilities, self.finished)
+
+    @cached_property
+    def _by_case(self) -> list[list[Run]]:
+        by_case: list[list[Run]] = [[] for _ in self._plan.cases]
+        for run in self._runs:
+            by_case[run.case].append(run)
+        return by_case
+
+    @cached_property
+    def _fragilities(self) -> list[list["Fragility"]]:
+        from fragilis.results.fragility import fit_case
+
+        pairs = zip(self._plan.cases, self._by_case, strict=True)
+        return [fit_case(self._plan, case, runs, self.finished) for case, runs in pairs]
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """Reopen a campaign. It needs neither OpenSees nor the study's files."""
+    return Results(folder)

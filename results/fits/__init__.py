@@ -1,0 +1,1 @@
+"""Fragility curves from the outcomes of runs."""

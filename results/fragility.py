@@ -1,0 +1,181 @@
+"""From a case's runs to its curves, by the case's method."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from fragilis.motions.units import Array
+from fragilis.results.capacity import first_crossing
+from fragilis.results.fits.bootstrap import Bootstrap
+from fragilis.results.fits.cloud import fit_ratios
+from fragilis.results.fits.curve import Curve
+from fragilis.results.fits.lognormal import fit_brackets, fit_state_ranges
+from fragilis.results.plan import Case, Plan
+from fragilis.results.runs import Limit, Outcome, Run
+
+
+@dataclass(frozen=True)
+class Fragility:
+    """One limit state's curve in one case."""
+
+    case: Case
+    limit: Limit
+    curve: Curve
+    nominal: Curve | None = None
+    """Where parameters are sampled: the curve with each of them at its median."""
+
+    @property
+    def beta_model(self) -> float:
+        """What the sampled parameters add to the records' beta, as the root of the difference of squares."""
+        added = self.curve.beta**2 - self.nominal.beta**2 if self.nominal else math.nan
+        return 0.0 if added < 0 else math.sqrt(added)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The runs behind a case's curves."""
+
+    plan: Plan
+    case: Case
+    runs: Sequence[Run]
+    failed_as: bool | None = None
+    intervals: bool = True
+
+    def bootstrap(self, motions: Sequence[int]) -> Bootstrap:
+        resamples = self.case.analysis["resamples"] if self.intervals else 0
+        return Bootstrap([self.plan.recording(motion) for motion in motions], resamples, self.case.analysis["seed"])
+
+    @property
+    def im(self) -> Array:
+        return np.array([run.im for run in self.runs])
+
+    def verdicts(self, limit: Limit) -> Array:
+        """1 for exceeded, 0 for survived, NaN for unknown."""
+        return np.array([limit.verdict(run.outcome, self.failed_as) for run in self.runs], dtype=float)
+
+    def traces(self) -> dict[tuple[int, int], dict[float, Outcome]]:
+        """Runs by sample and motion, then by intensity."""
+        traces: dict[tuple[int, int], dict[float, Outcome]] = defaultdict(dict)
+        for run in self.runs:
+            traces[run.sample, run.motion][run.im] = run.outcome
+        return traces
+
+    def capacities(self, limit: Limit) -> tuple[Array, Array]:
+        """Each trace's bracket; one within the tolerance is closed to a point."""
+        ends = []
+        for trace in self.traces().values():
+            bracket = first_crossing(trace, limit, self.failed_as)
+            closed = bracket.within(self.case.analysis["tolerance"])
+            ends.append((bracket.estimate, bracket.estimate) if closed else (bracket.low, bracket.high))
+        low, high = np.array(ends).reshape(-1, 2).T
+        return low, high
+
+
+def _stripes(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    # With one limit state the multinomial likelihood is the binomial one.
+    verdicts = np.array([evidence.verdicts(limit) for limit in limits])
+    least, most = (verdicts == 1).sum(axis=0), (verdicts != 0).sum(axis=0)
+    bootstrap = evidence.bootstrap([run.motion for run in evidence.runs])
+    return fit_state_ranges(evidence.im, least, most, len(limits), bootstrap)
+
+
+def _ida(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    brackets = [evidence.capacities(limit) for limit in limits]
+    curves = fit_brackets(brackets, evidence.bootstrap([motion for _, motion in evidence.traces()]))
+    for index, (low, high) in enumerate(brackets):
+        censored, loose = int(np.isinf(high).sum()), int((np.isfinite(high) & (low < high)).sum())
+        if curves[index].identified:
+            curves[index] = curves[index].noting(
+                f"{censored} of {low.size} records did not reach the limit, and are censored." if censored else "",
+                f"{loose} capacities are known less closely than the tolerance." if loose else "",
+            )
+    return curves
+
+
+def _cloud(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    bootstrap = evidence.bootstrap([run.motion for run in evidence.runs])
+    finished = np.array([run.outcome.status == "ok" for run in evidence.runs], dtype=bool)
+    curves = []
+    for limit in limits:
+        verdicts = evidence.verdicts(limit)
+        ratio = np.array([limit.ratio(run.outcome) for run in evidence.runs])
+        ratio[~finished & (verdicts == 1)] = np.inf  # past the limit, by an unknown amount
+        known = ~np.isnan(verdicts)
+        curves.append(fit_ratios(evidence.im[known], ratio[known], bootstrap.of(known)))
+    return curves
+
+
+_FITS: dict[str, Callable[[Evidence, Sequence[Limit]], list[Curve]]] = {
+    "stripes": _stripes,
+    "ida": _ida,
+    "cloud": _cloud,
+}
+
+
+def _families(limits: Sequence[Limit]) -> list[list[Limit]]:
+    """Limit states that are damage states of one scale, least severe first."""
+    families: dict[tuple[str, str, str], list[Limit]] = defaultdict(list)
+    for limit in limits:
+        families[limit.preset, limit.edp, limit.on_collapse].append(limit)
+    return [sorted(family, key=lambda limit: limit.limit) for family in families.values()]
+
+
+def _curves(evidence: Evidence) -> dict[Limit, Curve]:
+    case = evidence.case
+    groups = _families(case.limits) if case.analysis["common_beta"] else [[limit] for limit in case.limits]
+    fit = _FITS[case.method]
+    return {limit: curve for group in groups for limit, curve in zip(group, fit(evidence, group), strict=True)}
+
+
+def _note_failures(evidence: Evidence, curves: dict[Limit, Curve]) -> None:
+    failed = [run.outcome for run in evidence.runs if run.outcome.failed]
+    if not failed:
+        return
+    kinds = ", ".join(f"{count} {status}" for status, count in Counter(run.status for run in failed).items())
+    # Both bounds set the study's convention aside, so that the note shows what that convention is worth.
+    plain = {limit: replace(limit, nonconverged="unknown") for limit in curves}
+    case = replace(evidence.case, limits=list(plain.values()))
+    bounds = [_curves(replace(evidence, case=case, failed_as=answer, intervals=False)) for answer in (True, False)]
+    for limit, curve in curves.items():
+        unknown = sum(limit.verdict(run) is None for run in failed)
+        convention = " Nonconverged runs are taken as collapse." if limit.nonconverged == "collapse" else ""
+        worst, best = (
+            f"{bound[plain[limit]].median:.3g}" if bound[plain[limit]].identified else "not identified"
+            for bound in bounds
+        )
+        curves[limit] = curve.noting(
+            f"{len(failed)} of {len(evidence.runs)} runs failed ({kinds}); {unknown} of them count as unknown "
+            f"here.{convention} The median is {worst} with all taken as failures, and {best} as survivals."
+        )
+
+
+def _note_crossings(case: Case, curves: dict[Limit, Curve]) -> None:
+    for family in _families(case.limits):
+        for milder, severer in pairwise(family):
+            first, second = curves[milder], curves[severer]
+            if first.identified and second.identified and first.beta != second.beta:
+                z = math.log(second.median / first.median) / (first.beta - second.beta)
+                if abs(z) < 2.33:  # between 1% and 99%
+                    crossing = first.median * math.exp(z * first.beta)
+                    curves[severer] = second.noting(f"It crosses the curve for {milder.name} at {crossing:.3g}.")
+
+
+def main_evidence(plan: Plan, case: Case, runs: Sequence[Run]) -> Evidence:
+    """The runs of the sampled models where there are any, else those of the one model."""
+    return Evidence(plan, case, [run for run in runs if run.sample or not case.samples])
+
+
+def fit_case(plan: Plan, case: Case, runs: Sequence[Run], finished: bool) -> list[Fragility]:
+    evidence = main_evidence(plan, case, runs)
+    curves = _curves(evidence)
+    _note_failures(evidence, curves)
+    _note_crossings(case, curves)
+    nominal = {}
+    if case.samples:
+        nominal = _curves(Evidence(plan, case, [run for run in runs if not run.sample], intervals=False))
+    partial = "" if finished else "The campaign is not finished."
+    return [Fragility(case, limit, curves[limit].noting(partial), nominal.get(limit)) for limit in case.limits]

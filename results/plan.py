@@ -1,0 +1,68 @@
+"""What a campaign set out to do, as the plain data that the store keeps."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from fragilis.results.runs import Limit
+
+
+@dataclass(frozen=True)
+class Intensity:
+    kind: str
+    label: str
+    unit: str
+    period: float | None = None
+
+    @property
+    def axis(self) -> str:
+        return f"{self.label} ({self.unit})"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One structure, with the method and limit states that give its curves."""
+
+    name: str
+    method: str
+    intensity: Intensity
+    limits: list[Limit]
+    analysis: dict[str, Any]
+    """The study's [analysis] table, with its defaults."""
+    demands: dict[str, dict[str, str]]
+    """Each demand's label and unit."""
+    period: float | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """Swept values, by dotted key."""
+    samples: list[dict[str, float]] = field(default_factory=list)
+    """Sampled values by dotted key, the nominal ones first; empty where nothing is random."""
+    expected_runs: int = 0
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    study: dict[str, Any]
+    versions: dict[str, str]
+    cases: list[Case]
+    motions: list[list[dict[str, Any]]]
+    """For each motion, its components: the fields of a Record, with its digest for the samples."""
+    model: dict[str, Any]
+    """The first case's title, parameters, assumptions, modes and geometry."""
+    warnings: list[str]
+
+    def to_data(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        def case(fields: dict[str, Any]) -> Case:
+            limits = [Limit(**limit) for limit in fields["limits"]]
+            return Case(**{**fields, "intensity": Intensity(**fields["intensity"]), "limits": limits})
+
+        return cls(**{**data, "cases": [case(fields) for fields in data["cases"]]})
+
+    def motion_name(self, motion: int) -> str:
+        return " + ".join(component["name"] for component in self.motions[motion])
+
+    def recording(self, motion: int) -> str:
+        return self.motions[motion][0]["recording"]

@@ -1,0 +1,75 @@
+"""Runs as plain data, and what each says about a limit state."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["ok", "collapsed", "nonconverged", "crashed", "timeout"]
+FAILED: tuple[Status, ...] = ("nonconverged", "crashed", "timeout")
+
+# The columns of runs.csv, on either side of the demands and parameters.
+LEADING_COLUMNS = ("case", "record", "im", "scale", "status", "engine", "seconds")
+TRAILING_COLUMNS = ("retries", "run", "message")
+KEY_LENGTH = 12
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended. One that stopped early holds the peaks that it had reached, and no residuals."""
+
+    status: Status
+    demands: Mapping[str, float] = field(default_factory=dict)
+    engine: str = "opensees"
+    seconds: float = 0.0
+    retries: int = 0
+    """Steps that converged only with another algorithm or in parts."""
+    message: str = ""
+
+    @property
+    def failed(self) -> bool:
+        return self.status in FAILED
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run's place in a campaign. `case` and `motion` are positions; sample 0 is the nominal model."""
+
+    key: str
+    case: int
+    sample: int
+    motion: int
+    im: float
+    scale: float
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit state, with the conventions for runs that did not finish."""
+
+    name: str
+    edp: str
+    limit: float
+    preset: str = ""
+    on_collapse: str = "exceed"
+    nonconverged: str = "unknown"
+
+    def ratio(self, outcome: Outcome) -> float:
+        """Demand over limit; NaN where the run gave no such demand."""
+        return outcome.demands.get(self.edp, math.nan) / self.limit
+
+    def collapsed(self, outcome: Outcome) -> bool:
+        counted = outcome.status == "nonconverged" and self.nonconverged == "collapse"
+        return outcome.status == "collapsed" or counted
+
+    def verdict(self, outcome: Outcome, failed_as: bool | None = None) -> bool | None:
+        """Whether the run exceeded the limit, or None if it stopped before that was known.
+
+        `failed_as` is the answer for a run that failed first, to see how much such runs matter.
+        """
+        if self.ratio(outcome) >= 1:
+            return True
+        if self.collapsed(outcome):
+            return True if self.on_collapse == "exceed" else None
+        return failed_as if outcome.failed else False
