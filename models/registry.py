@@ -3,6 +3,4 @@
 from fragilis.models.concrete.pier import Pier
 from fragilis.models.structure import Model
 
-MODELS: dict[str, type[Model]] = {
-    "pier": Pier,
-}
+MODELS: dict[str, type[Model]] = {"pier": Pier}

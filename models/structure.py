@@ -73,8 +73,21 @@ class Model(Parameters):
         """Sentences for the report: what the model includes, and what it leaves out."""
         return []
 
+    def listed(self) -> list[tuple[str, Any, str]]:
+        """Each parameter's name, value and meaning, for the report."""
+        values, fields = self.model_dump(mode="json", exclude={"type"}), type(self).model_fields
+        return [(name, value, fields[name].description or "") for name, value in values.items()]
+
     def derived(self) -> dict[str, str]:
         """Quantities that follow from the parameters, with their units, for the report."""
+        return {}
+
+    def sketch(self) -> list[dict[str, Any]]:
+        """Panels for the report to draw, each with a title and shapes (see `sketch.py`); none for a plain frame."""
+        return []
+
+    def attachments(self) -> dict[str, bytes]:
+        """The contents that `identity` names by digest."""
         return {}
 
     def identity(self) -> dict[str, Any]:

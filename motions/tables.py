@@ -52,7 +52,8 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
         marks = [delimiter(lines[start:]), delimiter([line])] if start < 100 else []
         found = [mark for mark in marks if is_header([column_name(cell) for cell in split(line, mark)])]
         if found:
-            mark = found[0]
+            # Under a single header, a comma can only be a decimal one.
+            mark = ";" if len(split(line, found[0])) == 1 else found[0]
             break
     else:
         raise InputError(f"{path}: no header row found. It needs {expected}")
@@ -61,9 +62,7 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
     places = {index: column_name(cell) for index, cell in enumerate(header) if cell}
     if len(set(places.values())) < len(places):
         raise InputError(f"{path}, line {start + 1}: two columns have the same name; rename one")
-    table = Table(
-        path, {name: header[i] for i, name in places.items()}, {name: [] for name in places.values()}, []
-    )
+    table = Table(path, {name: header[i] for i, name in places.items()}, {name: [] for name in places.values()}, [])
     for line_number, line in enumerate(lines[start + 1 :], start + 2):
         cells = split(line, mark)
         if not any(cells) or (line.lstrip().startswith("#") and len(cells) != len(header)):

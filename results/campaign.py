@@ -28,7 +28,6 @@ class Results:
         with store.reading(Path(folder)) as stored:
             self._plan = Plan.from_data(stored.get("plan"))
             self._runs = stored.runs()
-            self._stored = stored.count()
             self.finished: bool = stored.get("finished")
             self.new_runs: int = stored.get("new_runs") or 0
             """How many analyses the latest command made; it found the other runs in the store."""
@@ -48,6 +47,12 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         return self._plan.warnings
+
+    @property
+    def expected_runs(self) -> int:
+        """How many runs the whole campaign takes; an estimate while an IDA is unfinished."""
+        planned = sum(case.expected_runs for case in self._plan.cases)
+        return len(self._runs) if self.finished else max(planned, len(self._runs) + 1)
 
     @property
     def statuses(self) -> dict[str, int]:

@@ -11,7 +11,12 @@ class Intensity:
     kind: str
     label: str
     unit: str
-    period: float | None = None
+    periods: list[float]
+    """Sa's period, or the ends of average Sa's band."""
+
+    @property
+    def period(self) -> float | None:
+        return self.periods[0] if len(self.periods) == 1 else None
 
     @property
     def axis(self) -> str:

@@ -69,9 +69,6 @@ class Store:
             for key, case, sample, motion, im, scale, *outcome in rows
         ]
 
-    def count(self) -> int:
-        return self._db.execute("SELECT count(*) FROM runs").fetchone()[0]
-
     def get(self, name: str) -> Any:
         row = self._db.execute("SELECT value FROM campaign WHERE name = ?", (name,)).fetchone()
         return json.loads(row[0]) if row else None

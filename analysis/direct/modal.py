@@ -181,5 +181,8 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
         rayleigh = _rounded(on_mass), _rounded(on_stiffness)
         dynamics = Dynamics(dynamics.period, dynamics.shortest_period, structure.damping.ratio, rayleigh)
         damping = ((on_mass + on_stiffness * damped) / (2 * omega)).tolist()
-    modes = [Mode(_rounded(2 * math.pi / w), round(r, 8), z) for w, r, z in zip(omega, ratios[0].tolist(), damping, strict=True)]
+    modes = [
+        Mode(_rounded(2 * math.pi / w), round(r, 8), z)
+        for w, r, z in zip(omega, ratios[0].tolist(), damping, strict=True)
+    ]
     return Modal(modes, dynamics, shapes, firsts[0], masses[0])

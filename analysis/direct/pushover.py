@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.analysis.direct.ladder import Ladder
-from fragilis.analysis.direct.modal import Nodal, analyse_modes, free_mass
+from fragilis.analysis.direct.modal import UNSTABLE, Nodal, analyse_modes, free_mass
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.structure import Command, Model, Structure, Sway, configure
@@ -30,37 +30,16 @@ class Pushover:
     """What turns the displacement into drift."""
 
 
-def _load_pattern(model: Model, solver: dict[str, Command]) -> dict[int, float]:
-    """Forces by node that add up to 1: mass times the first mode, or one force at the top without mass."""
-    with model.built() as structure:
-        sway, direction, nodal = _sway(structure), structure.directions[0], Nodal(opensees())
-        if np.count_nonzero(free_mass(nodal, direction)) <= 1:
-            return {sway.node: 1.0}
-        modal = analyse_modes(nodal, replace(structure, solver={**structure.solver, **solver}))
-        forces = modal.mass * modal.shapes[modal.first] * nodal.along(direction)
-        return {node: force for (node, _), force in zip(nodal.dofs, (forces / forces.sum()).tolist(), strict=True) if force}
-
-
-def _sway(structure: Structure) -> Sway:
-    if structure.sway is None:
-        raise ModelError("a pushover needs a node to drive: give model.control_node")
-    return structure.sway
-
-
 def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_drift: bool) -> Pushover:
-    pattern = _load_pattern(model, solver)
+    ops = opensees()
     with model.built() as structure:
-        ops, sway, direction = opensees(), _sway(structure), structure.directions[0]
+        sway, direction = structure.sway, structure.directions[0]
+        if sway is None:
+            raise ModelError("a pushover needs a node to drive: give model.control_node")
         if as_drift and not sway.height:
             raise ModelError("the height of the control node is not known: give model.height")
         path = np.array(targets) * (sway.height if as_drift and sway.height else 1.0)
         longest = float(np.abs(path).max()) / STEPS_TO_LARGEST
-
-        tag = structure.free_tag
-        ops.timeSeries("Linear", tag)
-        ops.pattern("Plain", tag, tag)
-        for node, force in pattern.items():
-            ops.load(node, *(force * (dof + 1 == direction) for dof in range(len(ops.nodeDisp(node)))))
         commands: dict[str, Command] = {
             "test": ("NormDispIncr", 1e-5 * longest, 20),
             "algorithm": ("Newton",),
@@ -68,6 +47,17 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
             **solver,
             "integrator": ("DisplacementControl", sway.node, direction, longest),
         }
+        shares = _load_shares(replace(structure, solver={**structure.solver, **solver}), sway)
+        # Each new DisplacementControl takes the last step's residual for part of its reference load, and
+        # the error compounds unless that load is as large as the real forces. A linear step gives their size.
+        _load(structure, shares, 1.0)
+        configure(ops, {**commands, "algorithm": ("Linear",)}, "Static")
+        if ops.analyze(1) != 0:
+            raise ModelError(UNSTABLE)
+        reference = abs(ops.getLoadFactor(structure.free_tag)) * STEPS_TO_LARGEST or 1.0
+
+    with model.built() as structure:
+        _load(structure, shares, reference)
         configure(ops, commands, "Static")
 
         def attempt(increment: float) -> bool:
@@ -80,9 +70,31 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
             converged = attempt(increment) or ladder.rescue(increment)
             if not converged:
                 break
-            curve.append((ops.nodeDisp(sway.node, direction) - origin, ops.getLoadFactor(tag)))
+            curve.append(
+                (ops.nodeDisp(sway.node, direction) - origin, reference * ops.getLoadFactor(structure.free_tag))
+            )
         displacement, shear = np.array(curve).T
         return Pushover(displacement, shear, converged, sway.height)
+
+
+def _load_shares(structure: Structure, sway: Sway) -> dict[int, float]:
+    """Each node's share of the base shear: by mass times the first mode, or all at the top without mass."""
+    direction, nodal = structure.directions[0], Nodal(opensees())
+    if np.count_nonzero(free_mass(nodal, direction)) <= 1:
+        return {sway.node: 1.0}
+    modal = analyse_modes(nodal, structure)
+    forces = modal.mass * modal.shapes[modal.first] * nodal.along(direction)
+    shares = (forces / forces.sum()).tolist()
+    return {node: share for (node, _), share in zip(nodal.dofs, shares, strict=True) if share}
+
+
+def _load(structure: Structure, shares: dict[int, float], total: float) -> None:
+    ops, tag = opensees(), structure.free_tag
+    ops.timeSeries("Linear", tag)
+    ops.pattern("Plain", tag, tag)
+    for node, share in shares.items():
+        dofs = range(1, len(ops.nodeDisp(node)) + 1)
+        ops.load(node, *(total * share * (dof == structure.directions[0]) for dof in dofs))
 
 
 def _increments(path: Array, longest: float) -> list[float]:

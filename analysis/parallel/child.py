@@ -36,7 +36,7 @@ def start(scratch: str, parent: int) -> None:
     log = os.open(Path(scratch, LOG_NAME), os.O_WRONLY | os.O_CREAT | os.O_APPEND)
     os.dup2(log, 1)
     os.dup2(log, 2)
-    sys.stdout = sys.stderr = open(log, "w", buffering=1, encoding="utf-8", errors="replace")  # noqa: SIM115
+    sys.stdout = sys.stderr = os.fdopen(log, "w", buffering=1, encoding="utf-8", errors="replace")
     faulthandler.enable(log, all_threads=False)
     tempfile.tempdir = scratch
     if sys.platform == "linux":  # this works even while OpenSees holds the interpreter
@@ -58,7 +58,9 @@ def execute(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     except (ModelError, InputError) as error:
         return Fault("refused", f"{_place(error)}{error}")
     except SystemExit as error:
-        return Fault("crashed", f"{_place(error)}the model called exit({'' if error.code is None else repr(error.code)})")
+        return Fault(
+            "crashed", f"{_place(error)}the model called exit({'' if error.code is None else repr(error.code)})"
+        )
     except BaseException as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             return Fault("machine", f"the disk that holds {tempfile.gettempdir()} is full")

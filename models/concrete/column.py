@@ -43,25 +43,25 @@ class Column(Parameters):
     concrete_strength: ConcreteStress = 30e6
     """Unconfined cylinder strength, Pa."""
     concrete_modulus: Modulus | None = None
-    """Pa. By default 4700 √fc in MPa (ACI 318)."""
+    """Elastic modulus, Pa. By default 4700 √fc in MPa (ACI 318)."""
     cover: Detail = 0.05
     """From the face to the spiral's centre line, m."""
     bar_count: Annotated[int, Field(ge=4)] = 24
     """Longitudinal bars, on one circle."""
     bar_diameter: Detail = 0.032
-    """m."""
+    """Diameter of a longitudinal bar, m."""
     bar_yield: SteelStress = 420e6
-    """Pa."""
+    """Yield strength of the longitudinal bars, Pa."""
     steel_modulus: Modulus = 200e9
-    """Pa."""
+    """Elastic modulus of the bars, Pa."""
     hardening: Ratio = 0.01
     """The bars' slope after yield over their elastic slope."""
     spiral_diameter: Detail = 0.016
     """Diameter of the spiral's bar, m."""
     spiral_pitch: Detail = 0.08
-    """Centre to centre, m."""
+    """Spacing of the turns, centre to centre, m."""
     spiral_yield: SteelStress = 420e6
-    """Pa."""
+    """Yield strength of the spiral, Pa."""
     strain_penetration: bool = True
     """Whether the bars' strain reaches into the footing."""
     hinge_length: Width | None = None

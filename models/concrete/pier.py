@@ -1,6 +1,7 @@
 """A single-column bridge pier: a cantilever with the deck's weight and mass at its top."""
 
-from typing import ClassVar, Literal, Self
+import math
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -8,6 +9,7 @@ from fragilis.models.backend import OpenSees, Tags
 from fragilis.models.concrete.column import Column
 from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, Signal, displacement
 from fragilis.models.parameters import NonNegative, Ratio, key_error
+from fragilis.models.sketch import box, circle, label
 from fragilis.models.structure import GRAVITY, Command, Damping, Model, Structure, Sway, apply_gravity
 
 _SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("Plain",), "system": ("FullGeneral",)}
@@ -101,6 +103,35 @@ class Pier(Column, Model):
             "Plastic hinge length": f"{self.plastic_hinge_length:.3g} m",
             "Strain penetration length": f"{self.penetration_length:.3g} m",
         }
+
+    def sketch(self) -> list[dict[str, Any]]:
+        radius, height, hinge = self.diameter / 2, self.height, self.plastic_hinge_length
+        cap = 0.3 * self.diameter + 0.02 * height
+        elevation = [
+            box(-3 * radius, -cap, 3 * radius, 0, "ground"),
+            box(-radius, 0, radius, height, "concrete"),
+            box(-radius, 0, radius, hinge, "accent"),
+            box(-3 * radius, height - cap, 3 * radius, height + cap, "ground"),
+            label(0, height + 2 * cap, f"{self.axial_load / 1e6:.3g} MN, {self.top_mass / 1e3:.4g} t", "center"),
+            label(1.4 * radius, height / 2, f"{height:g} m"),
+            label(1.4 * radius, hinge / 2 + 0.02 * height, "hinge"),
+        ]
+        angles = [2 * math.pi * k / self.bar_count for k in range(self.bar_count)]
+        steel = f"{self.bar_count} bars of {self.bar_diameter * 1e3:g} mm"
+        spiral = f"{self.spiral_diameter * 1e3:g} mm spiral at {self.spiral_pitch * 1e3:g} mm"
+        section = [
+            circle(0, 0, radius, "concrete"),
+            circle(0, 0, self.core_radius, "accent"),
+            *(
+                circle(self.bar_radius * math.sin(a), self.bar_radius * math.cos(a), self.bar_diameter / 2, "steel")
+                for a in angles
+            ),
+            label(0, -1.25 * radius, f"{steel}\n{spiral}", "center"),
+        ]
+        return [
+            {"title": "Elevation", "shapes": elevation},
+            {"title": f"Section, {self.diameter:g} m across", "shapes": section},
+        ]
 
     def assumptions(self) -> list[str]:
         return [

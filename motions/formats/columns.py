@@ -85,8 +85,7 @@ def _body(lines: list[str], skip: int, mark: str | None) -> _Body:
 
 def _not_numbers(line_number: int, line: str) -> InputError:
     return InputError(
-        f"line {line_number} is not all numbers: {line.strip()[:40]!r}. "
-        "Mend it, or pass over a header with --skip-rows"
+        f"line {line_number} is not all numbers: {line.strip()[:40]!r}. Mend it, or pass over a header with --skip-rows"
     )
 
 

@@ -44,7 +44,7 @@ def read(lines: list[str], options: Options) -> list[Record]:
             f"line {index + 1} promises {count} samples, but the file holds {values.size}. "
             "It is cut short or was edited: download it again"
         )
-    title = next((match for line in lines[:index] if (match := _TITLE.fullmatch(line.strip()))), None)
+    title = next(filter(None, (_TITLE.fullmatch(line.strip()) for line in lines[:index])), None)
     event, station, component = (part.strip() for part in title.groups()) if title else ("", "", "")
     return [
         Record(

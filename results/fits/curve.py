@@ -60,11 +60,7 @@ def unidentified(reason: str) -> Curve:
 
 
 def from_resamples(
-    medians: Array,
-    betas: Array,
-    tail: float,
-    span: tuple[float, float],
-    shapes: Callable[[Array], Array] | None = None,
+    medians: Array, betas: Array, tail: float, span: tuple[float, float], shapes: Callable[[Array], Array] | None = None
 ) -> Curve:
     """The curve whose estimate is in row 0, with resamples after it. `span` is the range of the data."""
     if not (0 < betas[0] < 10 and 0 < medians[0] < math.inf):

@@ -35,9 +35,7 @@ def fit_capacities(
     return fit_brackets([(levels, np.where(above, np.inf, levels))], Bootstrap(recordings, seed=seed))[0]
 
 
-def fit_states(
-    im: ArrayLike, state: ArrayLike, *, recordings: ArrayLike | None = None, seed: int = 0
-) -> list[Curve]:
+def fit_states(im: ArrayLike, state: ArrayLike, *, recordings: ArrayLike | None = None, seed: int = 0) -> list[Curve]:
     """Multinomial likelihood of ordered damage states, 0 for none, with one beta (Shinozuka et al. 2003).
 
     Gives the curves for reaching states 1, 2 and so on. They cannot cross.

@@ -6,6 +6,7 @@ has the likelihood Φ(z_upper) − Φ(z_lower), or the density at z_upper where 
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +56,8 @@ class _Likelihood:
             gradient[:, 0] += exact_weight / theta[:, 0]
             information[:, 0, 0] += exact_weight / theta[:, 0] ** 2
         information += 1e-12 * np.eye(theta.shape[1])
-        return np.linalg.solve(information, gradient[..., None])[..., 0], (weights * log_p).sum(axis=1)
+        step: Any = np.linalg.solve(information, gradient[..., None])
+        return step[..., 0], (weights * log_p).sum(axis=1)
 
 
 def maximise(observations: Array, weights: Array) -> tuple[Array, Array]:

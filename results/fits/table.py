@@ -39,7 +39,9 @@ def fit_table(path: str | PathLike[str], *, seed: int = 0) -> dict[str, Curve]:
         flags = np.array([_WORDS.get(cell.lower(), number(cell)) for cell in table.columns["censored"]], float)
         _require(table, (flags == 0) | (flags == 1), "censored must be 0 or 1, or true or false")
         return {
-            name: fit_capacities(im[rows], flags[rows], recordings=None if records is None else records[rows], seed=seed)
+            name: fit_capacities(
+                im[rows], flags[rows], recordings=None if records is None else records[rows], seed=seed
+            )
             for name, rows in groups.items()
         }
     runs, failures = _whole(table, "runs"), _whole(table, "failures")

@@ -1,0 +1,26 @@
+"""Studies, and the analyses that run them."""
+
+from fragilis.analysis.campaign import run
+from fragilis.analysis.direct.modal import Mode
+from fragilis.analysis.direct.pushover import Pushover
+from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.single import modes, pushover
+from fragilis.analysis.study.loading import load_study
+from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
+from fragilis.analysis.study.study import Study
+from fragilis.analysis.study.variables import RandomVariable
+
+__all__ = [
+    "Analysis",
+    "CampaignError",
+    "LimitStates",
+    "Mode",
+    "Motions",
+    "Pushover",
+    "RandomVariable",
+    "Study",
+    "load_study",
+    "modes",
+    "pushover",
+    "run",
+]

@@ -1,0 +1,90 @@
+"""A study's cases once they are ready to run, and the key of each run."""
+
+import hashlib
+import json
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from fragilis.analysis.direct.history import REVISION, Integration
+from fragilis.analysis.direct.survey import Survey
+from fragilis.analysis.study.study import Study
+from fragilis.models.backend import opensees_version
+from fragilis.models.structure import Model
+from fragilis.motions.intensity import IntensityMeasure
+from fragilis.motions.record import Motion
+from fragilis.results.runs import Limit, Outcome
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Specimen:
+    """One model of a case: the only one, or the nominal one (sample 0) or a sample."""
+
+    sample: int
+    values: dict[str, float]
+    model: Model
+    integration: Integration
+    survey: Survey | Outcome
+    """An Outcome where the model could not be built. Each of its runs then ends that way."""
+
+    @cached_property
+    def description(self) -> bytes:
+        """All that decides a run, but for the motion. Limits, names and timeouts are no part of it."""
+        parts = {
+            "model": self.model.identity(),
+            "integration": asdict(self.integration),
+            "engine": ["opensees", opensees_version(), REVISION],
+        }
+        if isinstance(self.survey, Outcome):
+            parts["unbuilt"] = self.survey.message
+        return json.dumps(parts, sort_keys=True).encode()
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.description)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A specimen under one motion, which a method scales as it sees fit."""
+
+    case: int
+    specimen: Specimen
+    motion: Motion
+    motion_index: int
+    intensity: float
+    """Of the unscaled motion; NaN where it depends on the period of a model that could not be built."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """A run that a method asks for."""
+
+    subject: Subject
+    im: float
+
+    @property
+    def scale(self) -> float:
+        # Rounded, so that the last digits of a spectrum computed on another machine give the same key.
+        return float(f"{self.im / self.subject.intensity:.10g}")
+
+    @property
+    def key(self) -> str:
+        amount = f"im {self.im}" if math.isnan(self.scale) else self.scale
+        return digest(f"{self.subject.specimen.digest} {self.subject.motion.digest} {amount}".encode())
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    values: dict[str, Any]
+    study: Study
+    measure: IntensityMeasure
+    limits: list[Limit]
+    specimens: list[Specimen]
+    subjects: list[Subject]

@@ -1,0 +1,75 @@
+"""A prepared study as plain data, for the store. The report is drawn from this alone."""
+
+import json
+import platform
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from fragilis.analysis.cases import Case
+from fragilis.analysis.direct.survey import Survey
+from fragilis.analysis.methods import METHODS
+from fragilis.analysis.preparation import Preparation
+from fragilis.models.backend import opensees_version
+from fragilis.results import plan, store
+
+
+def describe(prepared: Preparation) -> plan.Plan:
+    packages = {name: version(name) for name in ("fragilis", "numpy", "scipy", "joblib")}
+    return plan.Plan(
+        name=prepared.study.name,
+        study=prepared.study.model_dump(mode="json"),
+        versions={**packages, "openseespy": opensees_version(), "python": platform.python_version()},
+        cases=[_case(case) for case in prepared.cases],
+        motions=[[store.record_fields(record) for record in motion.components] for motion in prepared.motions],
+        model=_model(prepared.cases),
+        warnings=list(prepared.warnings),
+    )
+
+
+def inputs(prepared: Preparation) -> Iterator[tuple[str, bytes]]:
+    """Records, models and their files, by digest: with these, any stored run can be repeated."""
+    for motion in prepared.motions:
+        yield from map(store.record_content, motion.components)
+    attachments: dict[str, bytes] = {}
+    for case in prepared.cases:
+        for specimen in case.specimens:
+            yield specimen.digest, specimen.description
+            attachments |= specimen.model.attachments()
+    yield from attachments.items()
+
+
+def _case(case: Case) -> plan.Case:
+    analysis, measure = case.study.analysis, case.measure
+    built = next((each.survey for each in case.specimens if isinstance(each.survey, Survey)), None)
+    return plan.Case(
+        name=case.name,
+        method=analysis.method,
+        intensity=plan.Intensity(measure.kind, measure.label, measure.unit, list(measure.periods)),
+        limits=case.limits,
+        analysis={**analysis.model_dump(mode="json"), "collapse": case.study.collapse},
+        demands={name: {"label": d.label, "unit": d.unit} for name, d in built.demands.items()} if built else {},
+        period=built.dynamics.period if built else None,
+        parameters=json.loads(json.dumps(case.values, default=str)),
+        samples=[specimen.values for specimen in case.specimens] if case.study.random else [],
+        expected_runs=len(case.subjects) * METHODS[analysis.method].expected_runs(case),
+    )
+
+
+def _model(cases: list[Case]) -> dict[str, Any]:
+    case, specimen, survey = next(
+        (case, each, each.survey) for case in cases for each in case.specimens if isinstance(each.survey, Survey)
+    )
+    model = specimen.model
+    return {
+        "case": case.name,
+        "title": model.title,
+        "parameters": model.listed(),
+        "derived": model.derived(),
+        "assumptions": model.assumptions(),
+        "sketch": model.sketch(),
+        "modes": [asdict(mode) for mode in survey.modes],
+        "dynamics": asdict(survey.dynamics),
+        "geometry": survey.geometry,
+    }

@@ -1,0 +1,11 @@
+"""Cloud analysis: every record once, as recorded."""
+
+import math
+
+from fragilis.analysis.cases import Case, Request, Subject
+from fragilis.analysis.methods.method import Track
+
+
+def track(case: Case, subject: Subject) -> Track:
+    if not math.isnan(subject.intensity):
+        yield [Request(subject, subject.intensity)]

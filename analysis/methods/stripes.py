@@ -1,0 +1,12 @@
+"""Multiple stripes: every record at every level."""
+
+from fragilis.analysis.cases import Case, Request, Subject
+from fragilis.analysis.methods.method import Track
+
+
+def track(case: Case, subject: Subject) -> Track:
+    yield [Request(subject, level) for level in sorted(set(case.study.analysis.levels))]
+
+
+def expected_runs(case: Case) -> int:
+    return len(set(case.study.analysis.levels))

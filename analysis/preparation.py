@@ -1,0 +1,138 @@
+"""Making a study ready to run. Every check that can refuse it is made here, before anything is stored."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+from fragilis.analysis.cases import Case, Specimen, Subject
+from fragilis.analysis.direct.history import Integration
+from fragilis.analysis.direct.survey import Survey
+from fragilis.analysis.parallel.child import Fault
+from fragilis.analysis.parallel.pool import Pool
+from fragilis.analysis.parallel.worker import Reply
+from fragilis.analysis.study import variations
+from fragilis.analysis.study.sections import Motions
+from fragilis.analysis.study.study import Study
+from fragilis.analysis.study.variations import MOST_MODELS, Variation
+from fragilis.analysis.surveys import survey_all, value_of
+from fragilis.models.demands import Demand
+from fragilis.models.parameters import suggestion
+from fragilis.models.structure import Model
+from fragilis.motions.errors import InputError
+from fragilis.motions.intensity import IntensityMeasure
+from fragilis.motions.record import Motion
+from fragilis.motions.sets import load_records
+from fragilis.results.runs import Limit, Outcome
+
+STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by over 3%
+
+
+class Preparation:
+    """A study's cases, the motions that they use, and the warnings that they give rise to."""
+
+    def __init__(self, study: Study, pool: Pool) -> None:
+        self.study = study
+        self.motions: dict[Motion, int] = {}
+        self.warnings: dict[str, None] = {}
+        self._intensity: Callable[[IntensityMeasure, Motion], float] = cache(IntensityMeasure.of)
+        load = cache(self._load_motions)
+
+        cases = variations.cases(study)
+        for case in cases:
+            if not case.study.limits():
+                raise study.error("limit_states", 'none given. Add one, as in repair = { edp = "drift", limit = 0.02 }')
+        motions = [load(case.study.motions) for case in cases]
+        counts = [case.study.analysis.samples * len(own) for case, own in zip(cases, motions, strict=True)]
+        if study.random and sum(counts) > MOST_MODELS:
+            raise study.error("random", f"{sum(counts):,} sampled models are more than the limit of {MOST_MODELS:,}")
+        models = [
+            variations.samples(case.study, count) if study.random else [Variation("", {}, case.study)]
+            for case, count in zip(cases, counts, strict=True)
+        ]
+        surveyed = survey_all([model.study for own in models for model in own], pool)
+        if all(isinstance(reply.value, Fault) for _, reply in surveyed):
+            value_of(surveyed[0][1], study)
+        found = iter(surveyed)
+        self.cases = [
+            self._case(
+                index, case, [self._specimen(case, n, model, *next(found)) for n, model in enumerate(own)], shaking
+            )
+            for index, (case, own, shaking) in enumerate(zip(cases, models, motions, strict=True))
+        ]
+
+    def _load_motions(self, settings: Motions) -> list[Motion]:
+        options = settings.model_dump(include={"dt", "units", "column", "skip_rows"})
+        try:
+            records = load_records(settings.records, folder=self.study.folder, **options)
+            motions = [Motion((record,)) for record in records][: settings.first]
+        except InputError as error:
+            raise self.study.error("motions.records", str(error)) from None
+        for motion in motions:
+            self.motions[motion] = len(self.motions)
+        return motions
+
+    def _specimen(self, case: Variation, sample: int, variation: Variation, model: Model, reply: Reply) -> Specimen:
+        study, found = variation.study, reply.value
+        analysis = study.analysis
+        integration = Integration(analysis.trim, analysis.max_step, study.collapse, analysis.solver.commands())
+        if isinstance(found, Fault):
+            place = ", ".join(filter(None, [f"case {case.name}" * bool(case.values), variation.name]))
+            # An unstable sample is one of the model's outcomes, but an unstable case is a mistake in the study.
+            if found.kind == "machine" or (found.kind == "refused" and not sample):
+                value_of(reply, study, f" ({place})")
+            self.warnings[f"The model for {place} cannot be built, so its runs fail: {found.message}"] = None
+            found = Outcome("timeout" if found.kind == "timeout" else "crashed", message=reply.explained())
+        else:
+            self.warnings |= dict.fromkeys(found.warnings)
+            self._check_demands(study, found.demands)
+        return Specimen(sample, variation.values, model, integration, found)
+
+    def _case(self, index: int, case: Variation, specimens: list[Specimen], motions: list[Motion]) -> Case:
+        study, analysis = case.study, case.study.analysis
+        measure = IntensityMeasure.parse(analysis.im, analysis.combine)
+        # Samples share the nominal model's period, since their curve needs one intensity measure.
+        built = next((each.survey for each in specimens if isinstance(each.survey, Survey)), None)
+        if built:
+            measure = measure.at(built.dynamics.period)
+            self._check_step(study, built, motions)
+
+        def subject(specimen: Specimen, motion: Motion) -> Subject:
+            known = built or measure == measure.at(1.0)
+            intensity = self._intensity(measure, motion) if known else math.nan
+            if intensity <= 0:
+                raise study.error("analysis.im", f"{motion.name} has no {measure.label} to scale. Leave it out")
+            return Subject(index, specimen, motion, self.motions[motion], intensity)
+
+        subjects = [subject(specimens[0], motion) for motion in motions]
+        subjects += [subject(specimen, motions[n % len(motions)]) for n, specimen in enumerate(specimens[1:])]
+        limits = [
+            Limit(name, state.edp, state.limit, preset, state.on_collapse, analysis.nonconverged)
+            for (preset, name), state in study.limits().items()
+        ]
+        return Case(case.name, case.values, study, measure, limits, specimens, subjects)
+
+    def _check_demands(self, study: Study, demands: dict[str, Demand]) -> None:
+        def check(edp_key: str, limit_key: str, edp: str, limit: float) -> None:
+            if edp not in demands:
+                raise study.error(edp_key, f"the model has no demand {edp!r}. {suggestion(edp, demands)}")
+            if limit > (demands[edp].plausible or math.inf):
+                raise study.error(
+                    limit_key, f"{edp} is a ratio, not a percentage: write {limit / 100:g} for {limit:g}%"
+                )
+
+        for edp, cap in study.collapse.items():
+            check("analysis.collapse", f"analysis.collapse.{edp}", edp, cap)
+            if demands[edp].keep == "residual":
+                raise study.error("analysis.collapse", f"{edp} is known only after a run. Cap a peak demand instead")
+        for (preset, name), state in study.limits().items():
+            key = "limit_states.presets" if preset else f"limit_states.{name}"
+            check(key if preset else f"{key}.edp", f"{key}.limit", state.edp, state.limit)
+            if state.limit > (cap := study.collapse.get(state.edp, math.inf)):
+                warning = f"Runs stop as collapsed at a {state.edp} of {cap:g}, short of the limit for {name}."
+                self.warnings[f"{warning} Raise analysis.collapse to tell the two apart."] = None
+
+    def _check_step(self, study: Study, built: Survey, motions: list[Motion]) -> None:
+        step = min(max(motion.dt for motion in motions), study.analysis.max_step or math.inf)
+        if built.dynamics.period < STEPS_IN_A_PERIOD * step:
+            warning = f"A record's step of {step:g} s is over a tenth of the first period, which distorts the response."
+            self.warnings[f"{warning} Set analysis.max_step to split it."] = None

@@ -1,0 +1,188 @@
+"""The one runner: it answers methods' requests from the store where it can, and from the workers otherwise."""
+
+from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field, replace
+
+from fragilis.analysis.cases import Case, Request
+from fragilis.analysis.direct.history import Task, integrate
+from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.methods import METHODS
+from fragilis.analysis.methods.method import Track
+from fragilis.analysis.parallel.child import Fault
+from fragilis.analysis.parallel.pool import Pool
+from fragilis.analysis.parallel.worker import Reply
+from fragilis.analysis.progress import Report
+from fragilis.analysis.surveys import patience, value_of
+from fragilis.results.runs import Outcome, Run, Status
+from fragilis.results.store import Store, record_fields
+
+FAILURES_BEFORE_GIVING_UP = 8
+
+
+@dataclass(eq=False)
+class _Follower:
+    """A track, and the answers to its latest requests as they come in."""
+
+    track: Track
+    expected: int
+    """Runs that it is still likely to ask for."""
+    answers: list[Outcome | None] = field(default_factory=list)
+
+
+class Runner:
+    def __init__(self, cases: list[Case], store: Store, pool: Pool, retry_failed: bool) -> None:
+        self.cases, self.store, self.pool, self.retry_failed = cases, store, pool, retry_failed
+        self.made = self.failed = 0
+        self._queue: deque[Request] = deque()
+        self._waiting: dict[str, list[tuple[_Follower, int, Request]]] = {}
+        self._flying: dict[Future[Reply], Request] = {}
+        self._retried: set[str] = set()
+        self._expected = 0
+        self._hopeless = True
+
+    def run(self, report: Report) -> None:
+        self._start_tracks()
+        try:
+            while self._queue or self._flying:
+                # Twice as many as can run, so that each worker finds its next run waiting.
+                while self._queue and len(self._flying) < 2 * self.pool.size:
+                    self._launch(self._queue.popleft())
+                self._save()
+                report(self.made, self.made + len(self._waiting) + self._expected, self.failed)
+                for future in wait(self._flying, timeout=1, return_when=FIRST_COMPLETED).done:
+                    self._land(future)
+        except KeyboardInterrupt:
+            for future in [future for future in self._flying if future.done() and not future.exception()]:
+                self._land(future)
+            self._save()
+            raise
+        self.store.set("finished", True)
+        self._save()
+
+    def _save(self) -> None:
+        self.store.set("new_runs", self.made)
+        self.store.commit()
+
+    def _start_tracks(self) -> None:
+        order = {}
+        for case in self.cases:
+            method = METHODS[case.study.analysis.method]
+            for position, subject in enumerate(case.subjects):
+                order[subject] = position
+                follower = _Follower(method.track(case, subject), method.expected_runs(case))
+                self._expected += follower.expected
+                self._advance(follower, None)
+        # Low intensities first and cases in turn, so that the first runs are a fair trial of every model.
+        ranks = [(self._waiting[each.key][0][1], order[each.subject]) for each in self._queue]
+        self._queue = deque(each for _, each in sorted(zip(ranks, self._queue, strict=True), key=lambda pair: pair[0]))
+
+    def _advance(self, follower: _Follower, outcomes: list[Outcome] | None) -> None:
+        """Let a track go on until it ends, or asks for something that must be run."""
+        while True:
+            try:
+                requests = next(follower.track) if outcomes is None else follower.track.send(outcomes)
+            except StopIteration:
+                self._expected -= follower.expected
+                return
+            asked = min(len(requests), follower.expected)
+            follower.expected -= asked
+            self._expected -= asked
+            follower.answers = [self._recall(request) for request in requests]
+            for slot, (request, answer) in enumerate(zip(requests, follower.answers, strict=True)):
+                if answer:
+                    self._enter(request, answer)
+                else:
+                    if request.key not in self._waiting:
+                        self._queue.append(request)
+                    self._waiting.setdefault(request.key, []).append((follower, slot, request))
+            if not all(follower.answers):
+                return
+            outcomes = list(filter(None, follower.answers))
+
+    def _recall(self, request: Request) -> Outcome | None:
+        """The answer, if no analysis is needed for it."""
+        unbuilt = request.subject.specimen.survey
+        if isinstance(unbuilt, Outcome):
+            self._keep(request, unbuilt)
+            return unbuilt
+        stored = self.store.outcome(request.key)
+        if stored and stored.failed and request.key not in self._retried:
+            more_time = stored.status == "timeout" and stored.seconds < self._case(request).study.analysis.timeout
+            if self.retry_failed or more_time:
+                return None
+        return stored
+
+    def _case(self, request: Request) -> Case:
+        return self.cases[request.subject.case]
+
+    def _launch(self, request: Request) -> None:
+        specimen, study = request.subject.specimen, self._case(request).study
+        assert not isinstance(specimen.survey, Outcome)
+        task = Task(
+            specimen.model,
+            specimen.survey.dynamics,
+            request.subject.motion,
+            request.scale,
+            specimen.integration,
+            study.analysis.timeout,
+        )
+        self._flying[self.pool.submit(integrate, task, timeout=patience(study))] = request
+
+    def _land(self, future: Future[Reply]) -> None:
+        request, reply = self._flying.pop(future), future.result()
+        if isinstance(reply.value, Fault) and reply.value.kind == "machine":
+            self._save()
+            value_of(reply, self._case(request).study)
+        outcome = outcome_of(reply)
+        self._keep(request, outcome)
+        self.made += 1
+        if outcome.failed:
+            self.failed += 1
+            self._retried.add(request.key)
+        for follower, slot, asked in self._waiting.pop(request.key):
+            self._enter(asked, outcome)
+            follower.answers[slot] = outcome
+            if all(follower.answers):
+                self._advance(follower, list(filter(None, follower.answers)))
+        if self._hopeless and self._waiting and self.failed >= FAILURES_BEFORE_GIVING_UP + 2 * (len(self.cases) - 1):
+            self._save()
+            raise CampaignError(
+                f"the first {self.failed} runs all failed, so the campaign stopped. The last said:\n{outcome.message}"
+            )
+
+    def _keep(self, request: Request, outcome: Outcome) -> None:
+        subject = request.subject
+        records = [record_fields(record) for record in subject.motion.components]
+        self.store.add_outcome(
+            request.key, outcome, {"specimen": subject.specimen.digest, "records": records, "scale": request.scale}
+        )
+
+    def _enter(self, request: Request, outcome: Outcome) -> None:
+        subject = request.subject
+        self.store.add_member(
+            Run(
+                request.key,
+                subject.case,
+                subject.specimen.sample,
+                subject.motion_index,
+                request.im,
+                request.scale,
+                outcome,
+            )
+        )
+        if self._hopeless:
+            self._hopeless = outcome.failed and all(
+                limit.verdict(outcome) is None for limit in self._case(request).limits
+            )
+
+
+def outcome_of(reply: Reply) -> Outcome:
+    """A worker's answer as a run's outcome. One that failed keeps what OpenSees said."""
+    if isinstance(reply.value, Fault):
+        status: Status = "timeout" if reply.value.kind == "timeout" else "crashed"
+        return Outcome(status, seconds=reply.seconds, message=reply.explained())
+    outcome: Outcome = reply.value
+    if outcome.status == "nonconverged":
+        return replace(outcome, message=f"{outcome.message}\n{reply.last_words()}".strip())
+    return outcome

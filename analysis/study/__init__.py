@@ -1,0 +1,1 @@
+"""The study: what to analyse, under which records, and how."""

@@ -1,0 +1,103 @@
+"""Reading a study file, changing its keys, and saying plainly what is wrong with it."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from fragilis.analysis.study.study import Study, located
+from fragilis.models.parameters import suggestion
+from fragilis.motions.errors import InputError
+from fragilis.motions.text import read_text
+
+
+def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file. `overrides` replaces values by dotted key, as in {"model.height": 7.0}."""
+    path = Path(path)
+    text = read_text(path)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}.{_toml_advice(text, str(error))}") from None
+    return validate({"name": path.stem, **overridden(tables, overrides or {})}, path.absolute())
+
+
+def _toml_advice(text: str, error: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    if "\\" in line:
+        return " Write a Windows path with /, or in single quotes as in 'C:\\records'"
+    return f" The line is: {line[:100]}" if line else ""
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """Split KEY=VALUE. The value is TOML, or else text."""
+    key, equals, text = setting.partition("=")
+    if not (equals and key.strip()):
+        raise InputError(f"--set {setting}: write KEY=VALUE, as in --set model.height=7.0")
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), text.strip()
+
+
+def overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with values replaced by dotted key. Keys that hold dots themselves are found too."""
+    result = dict(tables)
+    for key, value in overrides.items():
+        table, parts = result, key.replace('"', "").split(".")
+        while True:
+            length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in table), 1)
+            name, parts = ".".join(parts[:length]), parts[length:]
+            if not parts:
+                table[name] = value
+                break
+            inner = table.get(name) or {}
+            if not isinstance(inner, dict):
+                raise InputError(f"{key}: {name} is a value, not a table, so it has no key {parts[0]!r}")
+            table[name] = dict(inner)
+            table = table[name]
+    return result
+
+
+def validate(tables: dict[str, Any], file: Path | None, context: str = "") -> Study:
+    """The study, or one error that lists what is wrong with each key."""
+    if "file" in tables:
+        raise InputError(
+            located(file, "file", f"unknown key. {suggestion('file', set(Study.model_fields) - {'file'})}")
+        )
+    try:
+        return Study.model_validate({**tables, "file": file})
+    except ValidationError as error:
+        lines = [located(file, *_explain(problem)) + context for problem in error.errors()]
+        raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+
+def _explain(problem: ErrorDetails) -> tuple[str, str]:
+    path = [part for part in problem["loc"] if isinstance(part, str)]
+    details, given, kind = problem.get("ctx", {}), problem["input"], problem["type"]
+    if kind == "key":
+        return ".".join([*path, details["key"]]), details["message"]
+    if kind == "value_error":
+        message = str(details["error"])
+    elif kind == "missing":
+        message = "missing. Add it to the study"
+    elif kind == "literal_error":
+        message = (
+            f"{given!r} is not known. {suggestion(str(given), re.findall(r'''[^', ]+(?=')''', details['expected']))}"
+        )
+    elif kind in ("model_type", "dict_type"):
+        message = f"must be a table, not {given!r}"
+    else:
+        wanted = problem["msg"].replace("Input should be ", "").partition(", unable")[0]
+        message = f"{given!r} is not allowed. " + (f"Give a value that is {wanted}" if wanted[0].islower() else wanted)
+    return ".".join(path), message
+
+
+def as_study(study: Study | str | PathLike[str]) -> Study:
+    return study if isinstance(study, Study) else load_study(study)

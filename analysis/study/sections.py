@@ -1,0 +1,195 @@
+"""The tables of a study file. These definitions give the validation, the messages and the reference page."""
+
+from os import PathLike, fspath
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
+
+from fragilis.models.limits import PRESETS, LimitState
+from fragilis.models.parameters import Parameters, Positive, Ratio, key_error, suggestion
+from fragilis.models.structure import Command
+from fragilis.motions.intensity import Combination, IntensityMeasure
+from fragilis.motions.record import Record
+from fragilis.motions.units import to_si
+
+Count = Annotated[int, Field(ge=1)]
+Index = Annotated[int, Field(ge=0)]
+
+
+def _listed(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple | range) else [value]
+
+
+class Motions(Parameters):
+    """The records."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    records: Annotated[tuple[Any, ...], Field(min_length=1)] = ("p695-far-field",)
+    """A built-in set, a file, a folder or a glob, or a list of these. From Python, also `Record` objects."""
+    first: Count | None = None
+    """Keep only the first so many records, or pairs."""
+    dt: Positive | None = None
+    """Time step in s, for files that do not state it."""
+    units: str | None = None
+    """For files that do not state them: g, m/s2, cm/s2, gal, mm/s2 or in/s2."""
+    column: Index | None = None
+    """The acceleration's column in a table, from 0."""
+    skip_rows: Index = 0
+    """Lines to pass over at the top of each plain text file."""
+
+    @field_validator("records", mode="before")
+    @classmethod
+    def _check_records(cls, value: Any) -> Any:
+        sources = [fspath(source) if isinstance(source, PathLike) else source for source in _listed(value)]
+        for source in sources:
+            if not isinstance(source, str | Record) or source == "":
+                raise ValueError(f"{source!r} is not a record set or a path. Write it as text, in quotes")
+            if isinstance(source, str) and min(source) < " ":
+                raise ValueError(
+                    "a backslash in double quotes is an escape. Write the path with /, or in 'single' quotes"
+                )
+        return sources
+
+    @field_validator("units")
+    @classmethod
+    def _check_units(cls, units: str | None) -> str | None:
+        if units is not None:
+            to_si(units)
+        return units
+
+    @field_serializer("records", when_used="json")
+    def _name_records(self, records: tuple[Any, ...]) -> list[str]:
+        return [source.name if isinstance(source, Record) else source for source in records]
+
+
+class Solver(Parameters):
+    """OpenSees' analysis commands, each as a name or a list of arguments, in place of the model's or ours."""
+
+    constraints: Command | None = None
+    """As in "Transformation" or ["Penalty", 1e14, 1e14]."""
+    numberer: Command | None = None
+    """As in "RCM"."""
+    system: Command | None = None
+    """As in "UmfPack"."""
+    test: Command | None = None
+    """As in ["NormDispIncr", 1e-8, 20]."""
+    algorithm: Command | None = None
+    """The one tried first, as in "KrylovNewton"."""
+    integrator: Command | None = None
+    """As in ["HHT", 0.9]."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_command(cls, value: Any) -> Any:
+        return None if value is None else _listed(value)
+
+    @field_validator("test")
+    @classmethod
+    def _check_test(cls, test: Command | None) -> Command | None:
+        if test is None:
+            return None
+        if test[:1] == ("FixedNumIter",) or test[3:4] in ((5,), (6,)):
+            raise ValueError("this test accepts steps that have not converged. Use NormDispIncr, with no print flag")
+        if len(test) < 3 or not isinstance(test[2], int):
+            raise ValueError('give a name, a tolerance and a number of iterations, as in ["NormDispIncr", 1e-8, 20]')
+        return test
+
+    def commands(self) -> dict[str, Command]:
+        return {name: command for name, command in self if command}
+
+
+class Analysis(Parameters):
+    """Which runs to make, how to integrate them, and how to fit their demands."""
+
+    method: Literal["stripes", "ida", "cloud"] = "ida"
+    """By default stripes where there are levels, else ida."""
+    im: str = "pga"
+    """Intensity measure: "pga", "pgv", "sa(0.5)", "sa(T1)", "avg_sa" or "avg_sa(0.2, 1.5)"."""
+    combine: Combination = "geomean"
+    """How two components give one intensity."""
+    levels: tuple[Positive, ...] = ()
+    """Intensities of the stripes, in g, or m/s for PGV."""
+    max_im: Positive = 5.0
+    """The highest intensity that an IDA tries."""
+    tolerance: Annotated[Ratio, Field(ge=1e-4)] = 0.05
+    """Width of the bracket round each IDA capacity, as a fraction of that capacity."""
+    engine: Literal["auto", "opensees", "reduced"] = "auto"
+    """What integrates the runs."""
+    trim: bool = True
+    """False integrates every sample of the record at its own step."""
+    max_step: Annotated[float, Field(ge=1e-6)] | None = None
+    """Split each of the record's steps into parts no longer than this, in s."""
+    collapse: dict[str, Positive] | None = None
+    """Caps by demand, as in { drift = 0.1 }: a run that passes one stops as collapsed. By default the model's."""
+    nonconverged: Literal["unknown", "collapse"] = "unknown"
+    """What a nonconverged run says of the limits that it had not yet passed."""
+    timeout: Positive = 14400.0
+    """Seconds that one run may take."""
+    solver: Solver = Solver()
+    """Analysis commands to use in place of the usual ones."""
+    common_beta: bool = False
+    """Fit one beta to the limit states of each preset or demand, so that their curves cannot cross."""
+    resamples: Annotated[int, Field(ge=0, le=100_000)] = 1000
+    """Bootstrap resamples behind each interval; 0 for none."""
+    samples: Count = 1
+    """With [random]: how many sampled models each record shakes."""
+    seed: Index = 0
+    """Seeds the intervals and the sampling."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _infer_method(cls, given: Any) -> Any:
+        return {"method": "stripes", **given} if isinstance(given, dict) and "levels" in given else given
+
+    @field_validator("levels", mode="before")
+    @classmethod
+    def _list_levels(cls, levels: Any) -> Any:
+        return _listed(levels)
+
+    @field_validator("im")
+    @classmethod
+    def _check_im(cls, im: str) -> str:
+        IntensityMeasure.parse(im)
+        return im
+
+    @model_validator(mode="after")
+    def _check_method(self) -> Self:
+        if self.method == "stripes" and not self.levels:
+            raise key_error("levels", "stripes need intensities. Give them as in levels = [0.2, 0.4, 0.8]")
+        if self.engine == "reduced":
+            raise key_error("engine", 'this model has no reduced form. Use "auto" or "opensees"')
+        return self
+
+
+class LimitStates(Parameters):
+    """Presets, and limit states of your own under any other key: `repair = { edp = "drift", limit = 0.02 }`."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, LimitState] = Field(init=False)
+
+    presets: tuple[str, ...] = ()
+    """Published sets of drift limits. With no limit states at all, the model's default."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_tables(cls, given: Any) -> Any:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key != "presets" and not isinstance(value, dict | LimitState):
+                example = f'A limit state is written as {key} = {{ edp = "drift", limit = 0.02 }}'
+                raise key_error(key, "unknown key. Did you mean 'presets'?" if "prese" in key else example)
+        return given
+
+    @field_validator("presets", mode="before")
+    @classmethod
+    def _check_presets(cls, value: Any) -> Any:
+        for name in (names := list(map(str, _listed(value)))):
+            if name not in PRESETS:
+                raise ValueError(f"unknown preset {name!r}. {suggestion(name, PRESETS)}")
+        return list(dict.fromkeys(names))
+
+    @property
+    def own(self) -> dict[str, LimitState]:
+        return self.__pydantic_extra__

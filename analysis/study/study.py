@@ -1,0 +1,118 @@
+"""A whole study, as one validated object."""
+
+from collections.abc import Callable
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, SerializeAsAny, field_validator
+
+from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
+from fragilis.analysis.study.variables import RandomVariable
+from fragilis.models.limits import PRESETS, LimitState
+from fragilis.models.parameters import Parameters, key_error, suggestion
+from fragilis.models.registry import MODELS
+from fragilis.models.structure import Model
+from fragilis.motions.errors import InputError
+
+
+class Study(Parameters):
+    """Each table may be given as its object or as a plain dictionary."""
+
+    name: str = "study"
+    """Names the report and the default folder. By default the file's name."""
+    model: SerializeAsAny[Model]
+    motions: Motions = Motions()
+    analysis: Analysis = Analysis()
+    limit_states: LimitStates = LimitStates()
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    """Lists of values by dotted key, and under `table` a CSV file or a DataFrame of cases."""
+    random: dict[str, RandomVariable] = Field(default_factory=dict)
+    """Random variables by dotted key."""
+    file: Path | None = Field(None, exclude=True)
+    """Where the study was read from. Paths are relative to it, or else to the working folder."""
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        if not name.strip(". ") or set(name) & set("/\\\0"):
+            raise ValueError("must be usable as a folder's name, with no slash")
+        return name
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _choose_model(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        kind = given.get("type")
+        if kind is None:
+            raise key_error("type", f"missing. Choose from: {', '.join(MODELS)}")
+        if str(kind) not in MODELS:
+            raise key_error("type", f"unknown model {kind!r}. {suggestion(str(kind), MODELS)}")
+        return MODELS[kind].model_validate(given)
+
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _check_sweep(cls, given: Any) -> Any:
+        sweep = _dotted({"table": given} if hasattr(given, "columns") else given, lambda table: False)
+        for key, values in sweep.items() if isinstance(sweep, dict) else ():
+            if key == "table" and isinstance(values, str | PathLike):
+                sweep[key] = fspath(values)
+                continue
+            if hasattr(values, "columns"):
+                values = values.astype(object).where(values.notna(), None).to_dict("records")
+            values = values.tolist() if hasattr(values, "tolist") else values
+            if not isinstance(values, list | tuple | range) or not len(values):
+                raise key_error(f'"{key}"', "needs a list of at least one value, as in [5.0, 6.0]")
+            rows: list[Any] = list(values[:1_000_000])
+            if key == "table" and not all(isinstance(row, dict) and set(row) == set(rows[0]) for row in rows):
+                raise key_error(key, "must be a CSV file's path, a DataFrame, or a list of tables with the same keys")
+            sweep[key] = [value.item() if hasattr(value, "item") else value for value in rows]
+        return sweep
+
+    @field_validator("random", mode="before")
+    @classmethod
+    def _check_random(cls, given: Any) -> Any:
+        random = _dotted(given, lambda table: not any(isinstance(value, dict) for value in table.values()))
+        for key in random if isinstance(random, dict) else ():
+            if not key.startswith("model."):
+                raise key_error(f'"{key}"', 'only model parameters can be random. Write the key as in "model.height"')
+        return random
+
+    @property
+    def folder(self) -> Path:
+        return (self.file.parent if self.file else Path()).absolute()
+
+    @property
+    def collapse(self) -> dict[str, float]:
+        return self.model.default_collapse if self.analysis.collapse is None else self.analysis.collapse
+
+    def limits(self) -> dict[tuple[str, str], LimitState]:
+        """Limit states by preset ("" for the study's own) and name, in the order of the output."""
+        own = self.limit_states.own
+        presets = self.limit_states.presets or (() if own else self.model.default_presets)
+        published = {
+            (preset, name): state for preset in presets for name, state in PRESETS[preset].limit_states.items()
+        }
+        return published | {("", name): state for name, state in own.items()}
+
+    def error(self, key: str, message: str) -> InputError:
+        """An error that names this study's file and a key in it."""
+        return InputError(located(self.file, key, message))
+
+
+def _dotted(table: Any, is_value: Callable[[dict[str, Any]], bool]) -> Any:
+    """Rejoin dotted keys that TOML nested because they were written without quotes."""
+    if not isinstance(table, dict):
+        return table
+    joined: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and not is_value(value):
+            joined |= {f"{key}.{inner}": item for inner, item in _dotted(value, is_value).items()}
+        else:
+            joined[key] = value
+    return joined
+
+
+def located(file: Path | None, key: str, message: str) -> str:
+    return ": ".join(part for part in (file.name if file else "", key, message) if part)

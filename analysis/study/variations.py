@@ -1,0 +1,134 @@
+"""The studies that one study stands for: a case for each swept combination, and its sampled models."""
+
+import itertools
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from fragilis.analysis.study.loading import overridden, validate
+from fragilis.analysis.study.study import Study
+from fragilis.analysis.study.variables import latin_hypercube
+from fragilis.motions.tables import column_name, read_table
+from fragilis.motions.text import number
+
+MOST_CASES = 10_000
+MOST_MODELS = 100_000
+_SWEPT_TABLES = ("model", "motions", "analysis", "limit_states", "edps")
+
+
+@dataclass(frozen=True)
+class Variation:
+    name: str
+    values: dict[str, Any]
+    study: Study
+
+
+def _plain(value: Any) -> Any:
+    """Nested dictionaries in place of validated tables. Records and functions stay as they are."""
+    if isinstance(value, BaseModel | dict):
+        return {key: _plain(inner) for key, inner in dict(value).items()}
+    return value
+
+
+def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in tables.items():
+        flat[prefix + key] = value
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+    return flat
+
+
+def _tables(study: Study) -> dict[str, Any]:
+    return {key: _plain(value) for key, value in study if key not in ("file", "sweep", "random")}
+
+
+def _vary(study: Study, tables: dict[str, Any], values: dict[str, Any], context: str) -> Study:
+    return validate({**overridden(tables, values), "random": study.random}, study.file, context)
+
+
+def cases(study: Study) -> list[Variation]:
+    """Every row of the sweep's table with every combination of its lists, the last key changing fastest."""
+    if not study.sweep:
+        return [Variation("base", {}, study)]
+    tables = _tables(study)
+    stated = _flat(tables)
+    lists = {key: values for key, values in study.sweep.items() if key != "table"}
+    rows = _rows(study, stated) if "table" in study.sweep else [("", {})]
+    count = len(rows) * math.prod(map(len, lists.values()))
+    if count > MOST_CASES:
+        raise study.error("sweep", f"{count:,} cases are more than the limit of {MOST_CASES:,}. Split the study")
+    for key in (*rows[0][1], *lists):
+        if key.partition(".")[0] not in _SWEPT_TABLES or "." not in key:
+            near = next((known for known in stated if known.endswith(f".{key}")), "model.height")
+            raise study.error(f'sweep."{key}"', f'not a key that can be swept. Write it in full, as in "{near}"')
+        if key in study.random or (key in lists and key in rows[0][1]):
+            raise study.error(f'sweep."{key}"', "is varied twice. Keep it in one list, column or [random] entry")
+
+    variations = []
+    for (label, row), combination in itertools.product(rows, itertools.product(*lists.values())):
+        listed = dict(zip(lists, combination, strict=True))
+        given = {key: value for key, value in row.items() if value is not None} | listed
+        named = [f"{_short(key)}={_text(value)}" for key, value in (listed if label else given).items()]
+        name = ", ".join([label] * bool(label) + named) or "base"
+        values = {key: given.get(key, stated.get(key)) for key in (*row, *lists)}
+        variations.append(Variation(name, values, _vary(study, tables, given, f" (in [sweep], case {name})")))
+    if twice := [name for name, times in Counter(each.name for each in variations).items() if times > 1]:
+        raise study.error("sweep", f"the case {twice[0]!r} appears twice. Remove one")
+    return variations
+
+
+def _short(key: str) -> str:
+    return key.removeprefix("model.").removeprefix("parameters.")
+
+
+def _text(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _rows(study: Study, stated: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """Each row's name, and its values by key: None where a cell is empty."""
+    source = study.sweep["table"]
+    if not isinstance(source, str):
+        return [(str(row.get("case") or ""), {k: v for k, v in row.items() if k != "case"}) for row in source]
+    table = read_table(
+        study.folder / source,
+        lambda names: any(name.partition(".")[0] in _SWEPT_TABLES and "." in name for name in names),
+        'a dotted key over each column, such as "model.height"',
+    )
+    known = {column_name(key): key for key in stated}
+    keys = {name: known.get(name, header) for name, header in table.headers.items() if name != "case"}
+    labels = table.columns.get("case", [""] * len(table.lines))
+    return [
+        (label, {key: _value(table.columns[name][row], stated.get(key)) for name, key in keys.items()})
+        for row, label in enumerate(labels)
+    ]
+
+
+def _value(cell: str, stated: Any) -> Any:
+    if cell.lower() in ("", "true", "false"):
+        return {"true": True, "false": False}.get(cell.lower())
+    value = number(cell)
+    if value is None or isinstance(stated, str):
+        return cell
+    whole = isinstance(stated, int) or (stated is None and cell.lstrip("+-").isdigit())
+    return int(value) if whole and value.is_integer() else value
+
+
+def samples(study: Study, count: int) -> list[Variation]:
+    """The model with every random parameter at its median, then `count` Latin hypercube samples."""
+    tables = _tables(study)
+    medians = {key: variable.quantile(0.5) for key, variable in study.random.items()}
+    fields = type(study.model).model_fields
+    counted = {f"model.{name}" for name, field in fields.items() if field.annotation is int}
+    variations = []
+    for index, drawn in enumerate([medians, *latin_hypercube(study.random, count, study.analysis.seed)]):
+        values = {key: round(value) if key in counted else float(f"{value:.10g}") for key, value in drawn.items()}
+        context = (
+            f" (sample {index} of [random]: narrow the distribution, or use a lognormal)" if index else " (in [random])"
+        )
+        variations.append(Variation(f"sample {index}", values, _vary(study, tables, values, context)))
+    return variations

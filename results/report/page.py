@@ -1,0 +1,177 @@
+"""report.html, one page that needs no network, and its figures as files."""
+
+import base64
+import json
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from fragilis.motions import intensity
+from fragilis.motions.record import Record
+from fragilis.results import store
+from fragilis.results.files import write_whole
+from fragilis.results.fragility import Fragility, main_evidence
+from fragilis.results.numbers import number, span
+from fragilis.results.plan import Plan
+from fragilis.results.report import prose
+from fragilis.results.report.demand_plots import plot_demands
+from fragilis.results.report.fragility_plots import plot_fragility
+from fragilis.results.report.model_plots import model_figure
+from fragilis.results.report.record_plots import plot_spectra
+from fragilis.results.report.style import new_figure, paper_style, render
+from fragilis.results.report.sweep_plots import sweep_figure
+from fragilis.results.runs import KEY_LENGTH, Run
+
+# The page stays small however large the campaign; the CSV files hold everything.
+MOST_CASES_DRAWN, MOST_RECORDS, MOST_CURVES, MOST_FAILURES, CURVES_IN_A_FIGURE = 4, 200, 400, 50, 7
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    source: str
+
+
+class Gallery:
+    """Writes figures into figures/, and clears away those that an earlier report left."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder / "figures"
+        self._names: list[str] = []
+
+    def add(self, figure: Figure, name: str, caption: str) -> Picture:
+        name = stem = re.sub(r"[^\w.-]+", "_", name, flags=re.ASCII).strip("_.")[:80]
+        while name.lower() in map(str.lower, self._names):
+            name = f"{stem}_{len(self._names)}"
+        self._names.append(name)
+        images = render(figure)
+        for suffix, content in images.items():
+            write_whole(self.folder / f"{name}.{suffix}", content)
+        return Picture(name, caption, f"data:image/svg+xml;base64,{base64.b64encode(images['svg']).decode()}")
+
+    def tidy(self) -> None:
+        """Only files in our own list go: a user's figure in the same folder stays."""
+        listing = self.folder / ".written"
+        earlier = listing.read_text().split() if listing.exists() else []
+        for name in set(earlier) - set(self._names):
+            for suffix in ("svg", "png"):
+                (self.folder / f"{Path(name).name}.{suffix}").unlink(missing_ok=True)
+        write_whole(listing, "\n".join(self._names).encode())
+
+
+def write_page(
+    folder: Path, plan: Plan, runs: list[list[Run]], fragilities: list[list[Fragility]], finished: bool
+) -> Path:
+    components = [component for motion in plan.motions for component in motion]
+    with store.reading(folder) as stored:
+        records = [stored.record(fields) for fields in components[:: math.ceil(len(components) / MOST_RECORDS)]]
+    every_run = [run for own in runs for run in own]
+    curves = [fragility for own in fragilities for fragility in own]
+    failed = [run for run in every_run if run.outcome.failed]
+    case = plan.cases[0]
+
+    gallery = Gallery(folder)
+    with paper_style():
+        pictures = _pictures(gallery, plan, records, runs, fragilities)
+    gallery.tidy()
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["number"] = number
+    environment.globals["span"] = span
+    resources = files(__package__)
+    page = environment.from_string(resources.joinpath("page.html").read_text(encoding="utf-8")).render(
+        style=resources.joinpath("page.css").read_text(encoding="utf-8"),
+        plan=plan,
+        finished=finished,
+        pictures=pictures,
+        curves=curves[:MOST_CURVES],
+        curve_count=len(curves),
+        cases_drawn=MOST_CASES_DRAWN,
+        run_count=len(every_run),
+        statuses=Counter(run.outcome.status for run in every_run).most_common(),
+        retried=sum(bool(run.outcome.retries) for run in every_run),
+        seconds=sum(run.outcome.seconds for run in every_run),
+        failed=failed[:MOST_FAILURES],
+        failed_count=len(failed),
+        key_length=KEY_LENGTH,
+        records=[(record, _measures(record)) for record in records],
+        record_count=len(components),
+        recording_count=len({component["recording"] for component in components}),
+        method=prose.method_text(case, len({run.motion for run in runs[0]}) or len(plan.motions)),
+        intervals=prose.interval_text(case),
+        integration=prose.integration_text(case),
+        damping=prose.damping_text(plan.model["dynamics"]),
+        study=json.dumps(plan.study, indent=2, ensure_ascii=False)[:50_000],
+    )
+    write_whole(folder / "report.html", page.encode(errors="replace"))
+    return folder / "report.html"
+
+
+def _pictures(
+    gallery: Gallery, plan: Plan, records: list[Record], runs: list[list[Run]], fragilities: list[list[Fragility]]
+) -> dict[str, list[Picture]]:
+    spectra = new_figure(3.2)
+    plot_spectra(spectra.subplots(), records, plan.model["dynamics"]["period"])
+    drawn = "The model, to scale." if plan.model["sketch"] else "The modes that move most mass along the shaking."
+    pictures = {
+        "model": [gallery.add(model_figure(plan.model), "model", drawn)],
+        "spectra": [gallery.add(spectra, "spectra", "Response spectra of the records, before scaling.")],
+        "fragility": [],
+        "demands": [],
+        "sweep": [],
+    }
+    for index, case in enumerate(plan.cases[:MOST_CASES_DRAWN]):
+        evidence = main_evidence(plan, case, runs[index])
+        if not evidence.runs or not case.demands:
+            continue
+        suffix, where = (f"_case{index + 1}", f" Case {case.name}.") if len(plan.cases) > 1 else ("", "")
+        presets = list(dict.fromkeys(limit.preset for limit in case.limits))
+        for preset in presets:
+            own = [each for each in fragilities[index] if each.limit.preset == preset]
+            for first in range(0, len(own), CURVES_IN_A_FIGURE):
+                figure = new_figure(3.6)
+                plot_fragility(figure.subplots(), own[first : first + CURVES_IN_A_FIGURE], evidence)
+                name = "fragility" + f"_{preset or 'own'}" * (len(presets) > 1) + suffix
+                caption = f"Fragility curves{f' for the limits {preset}' if preset else ''}, with 90% bands."
+                pictures["fragility"].append(gallery.add(figure, name, f"{caption} {_POINTS[case.method]}{where}"))
+        for edp in dict.fromkeys(limit.edp for limit in case.limits):
+            figure = new_figure(3.6)
+            plot_demands(figure.subplots(), evidence, edp)
+            pictures["demands"].append(
+                gallery.add(figure, f"{case.method}_{edp}{suffix}", _DEMANDS[case.method] + where)
+            )
+    for key in plan.cases[0].parameters:
+        figure = sweep_figure([each for own in fragilities for each in own], key)
+        caption = f"Median, with its 90% interval, and β against {key}. Lines join cases that differ in it alone."
+        pictures["sweep"].append(gallery.add(figure, f"sweep_{key}", caption))
+    return pictures
+
+
+_POINTS = {
+    "ida": "Points are the records' capacities, as an empirical distribution.",
+    "stripes": "Points are the share of runs that exceeded each limit.",
+    "cloud": "Points are the share that exceeded each limit, in groups of neighbouring runs.",
+}
+_DEMANDS = {
+    "ida": "IDA curves, with fractiles of the intensity at which each demand is first reached.",
+    "stripes": "Demands in each stripe, with their fractiles.",
+    "cloud": "The cloud, with its regression and one standard error on each side.",
+}
+
+
+def _measures(record: Record) -> list[float]:
+    measures = (
+        intensity.pga,
+        intensity.pgv,
+        intensity.a_over_v,
+        intensity.arias_intensity,
+        intensity.significant_duration,
+    )
+    return [measure(record) for measure in measures]

@@ -1,0 +1,71 @@
+"""The report's sentences on how the curves were found, from the study as it was run."""
+
+from typing import Any
+
+from fragilis.results.plan import Case
+
+
+def method_text(case: Case, motions: int) -> str:
+    analysis, im = case.analysis, case.intensity
+    if case.method == "ida":
+        return (
+            f"Incremental dynamic analysis. Each of the {motions} motions was scaled up in {im.label} until it passed "
+            f"every limit, collapsed the model or reached {analysis['max_im']:g} {im.unit}. Each capacity was then "
+            f"bracketed to within {analysis['tolerance'] * 100:g}%. Where a curve crosses a limit more than once, the "
+            "lowest crossing found is the capacity. A lognormal distribution was fitted to the capacities by maximum "
+            "likelihood, with a motion that never reached a limit taken as censored."
+        )
+    if case.method == "stripes":
+        levels = ", ".join(f"{level:g}" for level in sorted(set(analysis["levels"])))
+        likelihood = "multinomial" if analysis["common_beta"] else "binomial"
+        return (
+            f"Multiple stripes. Each of the {motions} motions was scaled to {im.label} of {levels} {im.unit}. "
+            f"Lognormal curves were fitted to the exceedances by maximum {likelihood} likelihood."
+        )
+    return (
+        f"Cloud analysis. Each of the {motions} motions was applied unscaled, and the logarithm of the demand was "
+        f"regressed on that of {im.label}. Collapsed runs were kept out of the regression, and given a curve "
+        "of their own."
+    )
+
+
+def interval_text(case: Case) -> str:
+    analysis = case.analysis
+    shared = "The states of each preset or demand share one β. " * (analysis["common_beta"] and case.method != "cloud")
+    if not analysis["resamples"]:
+        return shared
+    return (
+        f"{shared}Intervals are 90%, from {analysis['resamples']:,} resamples of the recordings (seed "
+        f"{analysis['seed']}), with the components of a recording drawn together. They show the uncertainty from "
+        "having few records, not that of the model."
+    )
+
+
+def integration_text(case: Case) -> str:
+    analysis = case.analysis
+    scheme = " ".join(map(str, analysis["solver"]["integrator"] or ()))
+    caps = " or ".join(f"{edp} passed {cap:g}" for edp, cap in analysis["collapse"].items())
+    return " ".join(
+        filter(
+            None,
+            [
+                "Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else "."),
+                "A record's quiet ends were cut, and its step lengthened, only where linear oscillators of the model's "
+                "periods changed by under 1%."
+                if analysis["trim"]
+                else "Every sample of each record was integrated.",
+                f"Steps were split to at most {analysis['max_step']:g} s." if analysis["max_step"] else "",
+                f"A run stopped as collapsed once {caps}."
+                if caps
+                else "No demand was capped, so no run counts as collapsed.",
+            ],
+        )
+    )
+
+
+def damping_text(dynamics: dict[str, Any]) -> str:
+    if not dynamics["rayleigh"]:
+        return "Damping is whatever the model sets for itself."
+    on_mass, on_stiffness = dynamics["rayleigh"]
+    stiffness = f" + {on_stiffness:.4g} K, with the committed stiffness" if on_stiffness else ""
+    return f"Damping is {dynamics['damping'] * 100:g}% in the first mode: C = {on_mass:.4g} M{stiffness}."

@@ -1,0 +1,1 @@
+"""The command line, the example studies and the benchmarks."""

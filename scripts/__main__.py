@@ -1,0 +1,3 @@
+from fragilis.scripts.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""The `fragilis` command. Each command imports what it needs when called, so that `--help` is quick."""
+
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from fragilis.scripts.cli import campaigns, structures, tools
+
+app = typer.Typer(
+    help="Seismic fragility analysis on OpenSeesPy. Start with: fragilis example pier",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    tools.example,
+    campaigns.run,
+    campaigns.status,
+    campaigns.report,
+    structures.modes,
+    structures.pushover,
+    tools.record,
+    tools.fit,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fragilis {version('fragilis')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop is as clean as Ctrl-C
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        app()
+    except (ValueError, RuntimeError, OSError) as error:
+        _leave(error)
+
+
+def _leave(error: Exception) -> NoReturn:
+    """Exit with 2 for bad input, and 1 where the work could not be done. Our own bugs keep their traceback."""
+    from fragilis.analysis import CampaignError
+    from fragilis.models import ModelError
+    from fragilis.motions import InputError
+
+    if not isinstance(error, InputError | ModelError | CampaignError | OSError):
+        raise error
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(2 if isinstance(error, InputError | ModelError) else 1)

@@ -1,0 +1,94 @@
+"""Commands that run a campaign or read one."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fragilis.scripts.cli.common import Folder, Settings, StudyFile, open_study, print_table
+
+if TYPE_CHECKING:
+    from fragilis.results import Results
+
+MOST_ROWS, MOST_NOTES = 40, 8
+
+
+def run(
+    study: StudyFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The campaign's folder. Default: runs/<study name>.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: every usable core.")] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Run again the stored runs that failed.")
+    ] = False,
+    settings: Settings = None,
+) -> None:
+    """Run or resume a study, and write its curves and report."""
+    try:
+        from fragilis import analysis
+
+        results = analysis.run(open_study(study, settings), out, jobs, retry_failed=retry_failed)
+    except KeyboardInterrupt:
+        print("Interrupted. Finished runs are stored: give the same command to resume.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    _summarise(results, warn=False)
+    print(f"{results.new_runs:,} analyses were run; any others came from the store.")
+    print(f"Report: {results.folder / 'report.html'}")
+    if not {"ok", "collapsed"} & set(results.statuses):
+        print(f"Error: no run finished. The first said:\n{results.runs['message'].iloc[0]}", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def status(folder: Folder) -> None:
+    """Show how far a campaign has come, and its curves so far."""
+    from fragilis.results import load
+
+    _summarise(load(folder), warn=True)
+
+
+def report(folder: Folder) -> None:
+    """Rebuild a campaign's tables, figures and report from its store."""
+    from fragilis.results import load
+
+    print(load(folder).report())
+
+
+def _summarise(results: "Results", warn: bool) -> None:
+    from fragilis.results.numbers import number, span
+    from fragilis.results.runs import FAILED
+
+    curves = results.fragility
+    names = [name for name in ("case", "preset") if curves[name].nunique() > 1] + ["limit_state"]
+    rows = curves.head(MOST_ROWS).to_dict("records")
+    kinds = set(curves["im_type"])
+    unit = "" if len(kinds) > 1 else " (m/s)" if kinds == {"pgv"} else " (g)"
+    print_table(
+        [*(name.replace("_", " ") for name in names), f"median{unit}", "90% interval", "beta"],
+        (
+            [
+                *(row[name] for name in names),
+                number(row["median"]),
+                span(row["median_low"], row["median_high"]),
+                number(row["beta"]),
+            ]
+            for row in rows
+        ),
+        len(names),
+    )
+    print(f"... and {len(curves) - len(rows):,} more in fragility.csv\n" if len(curves) > len(rows) else "")
+    for row in [row for row in rows if row["note"]][:MOST_NOTES]:
+        print(f"{', '.join(filter(None, (row[name] for name in names)))}: {row['note']}")
+    for warning in results.warnings if warn else ():
+        print(f"Warning: {warning}")
+
+    statuses = results.statuses
+    done, failed = sum(statuses.values()), sum(statuses.get(name, 0) for name in FAILED)
+    counts = ", ".join(f"{count:,} {name}" for name, count in statuses.items()) or "none yet"
+    state = (
+        f"Finished: {done:,} runs"
+        if results.finished
+        else f"Not finished: {done:,} of about {results.expected_runs:,} runs"
+    )
+    print(f"{state} ({counts}). Failed runs: {failed:,}. Curves not identified: {curves['median'].isna().sum():,}.")

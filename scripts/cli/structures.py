@@ -1,0 +1,65 @@
+"""Commands that look at a study's model alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fragilis.scripts.cli.common import Json, Settings, StudyFile, open_study, print_json, print_table
+
+ROWS_SHOWN = 20
+
+
+def modes(study: StudyFile, as_json: Json = False, settings: Settings = None) -> None:
+    """Show the model's periods under gravity, and each mode's share of the mass."""
+    from fragilis import analysis
+
+    found = analysis.modes(open_study(study, settings))
+    if as_json:
+        print_json({"modes": [{"period": mode.period, "mass_ratio": mode.mass_ratio} for mode in found]})
+    else:
+        rows = ([str(n), f"{mode.period:.4f}", f"{mode.mass_ratio:.1%}"] for n, mode in enumerate(found, 1))
+        print_table(["mode", "period (s)", "mass along the shaking"], rows)
+
+
+def pushover(
+    study: StudyFile,
+    to: Annotated[float | None, typer.Option(metavar="DRIFT", help="Push to this drift, as in 0.05.")] = None,
+    protocol: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Displacements to reach in turn, one a line. Under a header `drift`, drifts."
+        ),
+    ] = None,
+    as_json: Json = False,
+    settings: Settings = None,
+) -> None:
+    """Push the model, once or in cycles, and give base shear against displacement."""
+    import numpy as np
+
+    from fragilis import analysis
+
+    curve = analysis.pushover(open_study(study, settings), to=to, protocol=protocol)
+    displacement, force = curve.displacement, curve.force
+    if as_json:
+        print_json({"displacement": displacement.tolist(), "force": force.tolist(), "converged": curve.converged})
+        return
+    turns = np.flatnonzero(np.diff(np.sign(np.diff(displacement)))) + 1
+    evenly = np.linspace(0, force.size - 1, ROWS_SHOWN + 1).round().astype(int)
+    shown = [*turns, force.size - 1] if turns.size else np.unique(evenly)
+    print_table(
+        ["displacement", "drift", "base shear"],
+        (
+            [
+                f"{displacement[n]:.4g}",
+                f"{displacement[n] / curve.height:.4f}" if curve.height else "",
+                f"{force[n]:.6g}",
+            ]
+            for n in shown
+        ),
+        text_columns=0,
+    )
+    peak = int(np.abs(force).argmax())
+    print(f"\nLargest base shear: {force[peak]:.6g} at {displacement[peak]:.4g}, in the model's units.")
+    if not curve.converged:
+        print("The solution did not converge past the last point.")
