@@ -25,7 +25,8 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
     limits = [limit for limit in case.limits if limit.edp == edp and limit.preset in (first_preset, "")]
     largest = max(limit.limit for limit in limits)
     if case.method == "ida":
-        right = min(1.35 * largest, 1.03 * case.analysis["collapse"].get(edp, np.inf))
+        cap = case.analysis["collapse"].get(edp, np.inf)
+        right = 1.04 * cap if cap < 2 * largest else 1.35 * largest
         _ida(ax, evidence, edp, max(right, 1.03 * largest))
     else:
         _points(ax, demand, evidence.im, status == "ok", marker="o", color=FAINT, label="Runs")
@@ -34,7 +35,8 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
             _regression(ax, evidence.im[ok], demand[ok])
         else:
             _stripe_fractiles(ax, evidence.im, np.where(status == "collapsed", np.inf, np.where(ok, demand, np.nan)))
-    _points(ax, demand, evidence.im, status == "collapsed", marker=">", color=INK, label="Collapsed")
+    shown = demand <= (ax.get_xlim()[1] if case.method == "ida" else np.inf)
+    _points(ax, demand, evidence.im, shown & (status == "collapsed"), marker=">", color=INK, label="Collapsed")
     _points(ax, demand, evidence.im, ~np.isin(status, ("ok", "collapsed")), marker="x", color="#c00000", label="Failed")
     for limit in limits[:MOST_LIMITS]:
         colour, _ = look([other for other in case.limits if other.preset == limit.preset].index(limit))
