@@ -9,8 +9,8 @@ from fragilis.motions.errors import InputError
 from fragilis.motions.record import Record
 from fragilis.motions.units import Array, G
 
-# A sampled peak falls short of the true one by up to 1 − cos(π/n): 1.2% at n = 20, and half that typically.
-SAMPLES_PER_PERIOD = 20
+# PEER's rule, so that Sa agrees with its published spectra. Finer sampling finds peaks up to about 1% higher.
+SAMPLES_PER_PERIOD = 10
 MOST_SUBDIVISIONS = 10
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,14 +63,14 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
     if len(set(places.values())) < len(places):
         raise InputError(f"{path}, line {start + 1}: two columns have the same name; rename one")
     table = Table(path, {name: header[i] for i, name in places.items()}, {name: [] for name in places.values()}, [])
-    for line_number, line in enumerate(lines[start + 1 :], start + 2):
+    for line_number, line in _whole_rows(lines, start + 1):
         cells = split(line, mark)
         if not any(cells) or (line.lstrip().startswith("#") and len(cells) != len(header)):
             continue
-        if any(cells[len(header) :]):
+        if any(cells[len(header) :]) or len(cells) == 1 < len(places):
             raise InputError(
                 f"{path}, line {line_number}: {len(cells)} cells under {len(header)} headers. "
-                "With decimal commas, separate the columns with semicolons"
+                "Give each row a cell for each column. With decimal commas, separate the columns with semicolons"
             )
         cells += [""] * (len(header) - len(cells))
         table.lines.append(line_number)
@@ -79,3 +79,12 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
     if not table.lines:
         raise InputError(f"{path}: the table has a header but no rows")
     return table
+
+
+def _whole_rows(lines: list[str], start: int) -> Iterator[tuple[int, str]]:
+    """Numbered lines from `start`, with a quoted cell that runs over several lines joined up."""
+    numbered = enumerate(lines[start:], start + 1)
+    for line_number, line in numbered:
+        while line.count('"') % 2 and re.search(r'(^|[,;\t])"', line) and (following := next(numbered, None)):
+            line = f"{line} {following[1]}"
+        yield line_number, line

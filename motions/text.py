@@ -80,7 +80,7 @@ def delimiter(lines: list[str]) -> str | None:
 def split(line: str, mark: str | None) -> list[str]:
     """The cells of one line, unquoted and stripped."""
     if mark is None:
-        return [cell.strip('"') for cell in line.split()]
+        return [cell.strip('"') for cell in re.sub(r" +(?=[\[(])", "", line).split()]  # units stay with their name
     try:
         cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True)) if '"' in line else None
     except csv.Error:

@@ -55,8 +55,8 @@ def integrate(task: Task) -> Outcome:
 class Shaking:
     """Steps a built model through its motion, and keeps every demand's signals."""
 
-    def __init__(self, task: Task, structure: Structure, started: float) -> None:
-        self.task, self.structure, self.started = task, structure, started
+    def __init__(self, task: Task, structure: Structure, started: float | None = None) -> None:
+        self.task, self.structure, self.started = task, structure, started or time.perf_counter()
         self.ops = opensees()
         self.readings = Readings(self.ops, structure.demands, structure.directions)
         self.ground, self.dt, self.start_time = self._ground()

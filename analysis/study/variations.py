@@ -16,6 +16,7 @@ from fragilis.motions.text import number
 
 MOST_CASES = 10_000
 MOST_MODELS = 100_000
+_NOT_KEYS = ("case", "note", "notes", "remarks", "comment", "comments")
 _SWEPT_TABLES = ("model", "motions", "analysis", "limit_states", "edps")
 
 
@@ -93,14 +94,14 @@ def _rows(study: Study, stated: dict[str, Any]) -> list[tuple[str, dict[str, Any
     """Each row's name, and its values by key: None where a cell is empty."""
     source = study.sweep["table"]
     if not isinstance(source, str):
-        return [(str(row.get("case") or ""), {k: v for k, v in row.items() if k != "case"}) for row in source]
+        return [(str(row.get("case") or ""), {k: v for k, v in row.items() if k not in _NOT_KEYS}) for row in source]
     table = read_table(
         study.folder / source,
         lambda names: any(name.partition(".")[0] in _SWEPT_TABLES and "." in name for name in names),
         'a dotted key over each column, such as "model.height"',
     )
     known = {column_name(key): key for key in stated}
-    keys = {name: known.get(name, header) for name, header in table.headers.items() if name != "case"}
+    keys = {name: known.get(name, header) for name, header in table.headers.items() if name not in _NOT_KEYS}
     labels = table.columns.get("case", [""] * len(table.lines))
     return [
         (label, {key: _value(table.columns[name][row], stated.get(key)) for name, key in keys.items()})

@@ -52,6 +52,8 @@ def read(lines: list[str], options: Options) -> list[Record]:
         raise InputError(f"the column {label!r} is not an acceleration; choose another with --column")
     if dt is None:
         raise InputError("the file does not state its time step. Give --dt, or dt in [motions], in seconds")
+    if width == 1 and np.allclose(np.diff(values), dt):
+        raise InputError("the only column holds times. Add the accelerations")
     return [Record(options.name, dt, values, options.units_for(label), format="text")]
 
 
@@ -61,6 +63,9 @@ def _body(lines: list[str], skip: int, mark: str | None) -> _Body:
     for line_number, line in enumerate(lines[skip:], skip + 1):
         cells = split(line, mark)
         values = [number(cell) for cell in cells if cell]
+        if mark and None not in values[:2] and len(values) > 2:
+            while values[-1] is None:  # a column of remarks
+                values.pop()
         if not values:
             continue
         numbers = [value for value in values if value is not None]
@@ -69,7 +74,7 @@ def _body(lines: list[str], skip: int, mark: str | None) -> _Body:
                 body.header.append(line)
             elif values[0] is not None:
                 raise _not_numbers(line_number, line)
-            elif not line.lstrip().startswith("#"):
+            elif not line.lstrip().startswith("# "):
                 interruption = interruption or (line_number, line)
             continue
         if interruption:  # text is a footer only if no numbers follow it
@@ -80,7 +85,17 @@ def _body(lines: list[str], skip: int, mark: str | None) -> _Body:
         body.lines.append(line_number)
     if len(body.rows) < 2:
         raise InputError("no series of numbers found. Fragilis reads PEER AT2 files, and columns of text")
+    above = body.lines[0] - 1
+    if above > skip and _is_damaged_row(split(lines[above - 1], mark), len(body.rows[0])):
+        raise _not_numbers(above, lines[above - 1])
     return body
+
+
+def _is_damaged_row(cells: list[str], width: int) -> bool:
+    """Whether the line above the numbers is their spoilt first row, and not a header."""
+    cells = [cell for cell in cells if cell]
+    numeric = [re.fullmatch(r"[-+\d.,．]+([eEdD][-+]?\d+)?|#[A-Z/0]+[!?]?|n/?a", cell, re.I) for cell in cells]  # noqa: RUF001
+    return len(cells) == width and any(numeric) and not cells[0].endswith(("#", ":", "="))
 
 
 def _not_numbers(line_number: int, line: str) -> InputError:
@@ -139,10 +154,10 @@ def _time_step(body: _Body, given: float | None, name: str) -> float | None:
 def _column_names(body: _Body, width: int) -> list[str]:
     for line in reversed(body.header):
         for mark in (body.mark, "\t"):
-            joined = re.sub(r" +(?=[\[(])", "", line.lstrip("#% ")) if mark is None else line
-            names = [cell for cell in split(joined, mark) if cell]
-            if len(names) == width and not any(len(name.split()) > 4 for name in names):
-                return names
+            names = [cell for cell in split(line.lstrip("#% "), mark) if cell]
+            enough = len(names) == width or (body.mark and 1 < width < len(names))
+            if enough and not any(len(name.split()) > 4 for name in names):
+                return names[:width]
     return []
 
 

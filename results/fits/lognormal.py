@@ -69,13 +69,13 @@ def obstacle(low: Array, high: Array) -> str | None:
         return f"the limit was never reached, at intensities up to {low.max():.3g}"
     if not low.any():
         return f"the limit was always exceeded, at intensities down to {high.min():.3g}"
+    if (low == high).any() and np.ptp(high[np.isfinite(high)]) == 0:
+        return f"the only capacity found is {high.min():.3g}"
     if low.max() < high.min():
         return f"the data are perfectly separated, and put the median between {low.max():.3g} and {high.min():.3g}"
     if low.max() == high.min():
         edge = low.max()
         under, over = low[(low > 0) & (low < edge)], high[np.isfinite(high) & (high > edge)]
-        if (low == high).any():
-            return f"the only capacity found is {edge:.3g}"
         bracket = f", between {under.max():.3g} and {over.min():.3g}" if under.size and over.size else ""
         return f"outcomes are mixed at {edge:.3g} alone{bracket}, which fixes no beta. Add levels near it"
     if ((low == 0) | np.isinf(high)).all() and high[np.isfinite(high)].max() <= low[low > 0].min():

@@ -1,0 +1,74 @@
+"""Make the study file's reference page from the definitions that validate it.
+
+python -m fragilis.scripts.reference > docs/study-file.md
+"""
+
+import inspect
+import json
+from collections.abc import Iterator
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from fragilis.analysis.study.sections import Analysis, LimitStates, Motions, Solver
+from fragilis.models.limits import DAMAGE_STATES, PRESETS, LimitState
+from fragilis.models.registry import MODELS
+
+_INTRODUCTION = """\
+# The study file
+
+<!-- Made by `python -m fragilis.scripts.reference`. Change the definitions, not this page. -->
+
+A study is a TOML file. Paths in it are relative to the file. Built-in models take N, m, s, kg and Pa, and
+accelerations are in g. An unknown key is an error. A top-level `name` names the report and the default folder;
+without it the file's name does.
+
+Any key can be changed for one command with `--set model.height=7`, or from Python with
+`load_study(path, {"model.height": 7})`.
+"""
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    if value is None or isinstance(value, BaseModel) or value in ((), {}):
+        return ""
+    value = value[0] if isinstance(value, tuple) and len(value) == 1 else value
+    return (
+        f"`{value:g}`".replace("e+0", "e").replace("e+", "e") if isinstance(value, float) else f"`{json.dumps(value)}`"
+    )
+
+
+def _table(title: str, definition: type[BaseModel], level: int = 2) -> Iterator[str]:
+    yield f"{'#' * level} {title}\n\n{inspect.getdoc(definition)}\n\n| Key | Default | Meaning |\n|---|---|---|"
+    for name, field in definition.model_fields.items():
+        if field.description:
+            choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+            options = f" One of {', '.join(f'`{choice}`' for choice in choices)}." * bool(choices)
+            yield f"| `{name}` | {_default(field)} | {field.description}{options} |"
+    yield ""
+
+
+def _sections() -> Iterator[str]:
+    yield _INTRODUCTION
+    for name, model in MODELS.items():
+        yield from _table(f'`[model]` with `type = "{name}"`', model)
+    yield from _table("`[motions]`", Motions)
+    yield from _table("`[analysis]`", Analysis)
+    yield from _table("`[analysis.solver]`", Solver, 3)
+    yield from _table("`[limit_states]`", LimitStates)
+    yield from _table("A limit state", LimitState, 3)
+    yield f"### Presets\n\n| Preset | {' | '.join(DAMAGE_STATES)} | Source |\n|---|---|---|---|---|---|"
+    for name, preset in PRESETS.items():
+        yield f"| `{name}` | {' | '.join(map(str, preset.drifts))} | {preset.source} |"
+    yield ""
+
+
+def page() -> str:
+    return "\n".join(_sections())
+
+
+if __name__ == "__main__":
+    print(page(), end="")

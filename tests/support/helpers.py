@@ -1,0 +1,89 @@
+"""Made-up inputs and small conveniences that the tests share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from fragilis.analysis.direct.history import Integration, Shaking, Task
+from fragilis.analysis.direct.survey import survey
+from fragilis.models import Pier
+from fragilis.motions import Record, pga
+from fragilis.motions.record import Motion
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT.parent / "shared" / "data"
+FRAGILIS = [sys.executable, "-m", "fragilis.scripts"]
+
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason=f"the reference data may not be redistributed, and {DATA} is absent"
+)
+
+
+# Concrete is linear only near zero stress, and has no tension. This pier is lightly enough loaded to be linear,
+# for as long as it sways too little to crack: up to a drift of about 5e-6.
+LINEAR_PIER = Pier(axial_load=35e3, mass=3.5e5)
+
+
+def quake(seed=0, seconds=6.0, dt=0.01, name=None, **fields):
+    """Band-limited noise under an envelope, with a PGA of 0.3 g."""
+    time = np.arange(round(seconds / dt)) * dt
+    noise = np.random.default_rng(seed).normal(size=time.size)
+    values = signal.sosfilt(signal.butter(2, [0.4, 8], "bandpass", fs=1 / dt, output="sos"), noise)
+    values *= np.sin(np.pi * time / seconds) ** 2
+    return Record(name or f"quake{seed}", dt, 0.3 * values / np.abs(values).max(), "g", **fields)
+
+
+def quakes(count, **options):
+    return [quake(seed, **options) for seed in range(count)]
+
+
+def at2_text(record, title="Made up, 1/2/2003, Station A, 90"):
+    values = record.acceleration / 9.80665
+    rows = ["".join(f"{value:15.7E}" for value in values[start : start + 5]) for start in range(0, values.size, 5)]
+    head = ["PEER NGA STRONG MOTION DATABASE RECORD", title, "ACCELERATION TIME SERIES IN UNITS OF G"]
+    return "\n".join([*head, f"NPTS= {values.size:6d}, DT= {record.dt:.4f} SEC,", *rows, ""])
+
+
+def write_records(folder, count, **options):
+    folder.mkdir(parents=True, exist_ok=True)
+    for record in quakes(count, **options):
+        (folder / f"{record.name}.AT2").write_text(at2_text(record, f"Made up, 1/2/2003, {record.name}, 90"))
+    return folder
+
+
+def shake(model, record, level=None, **integration):
+    """One run in this process, to a PGA of `level`. Returns its outcome, and the Shaking with its histories."""
+    motion = record if isinstance(record, Motion) else Motion((record,))
+    scale = 1.0 if level is None else level / pga(motion.components[0])
+    task = Task(model, survey(model, {}).dynamics, motion, scale, Integration(**integration))
+    with model.built() as structure:
+        shaking = Shaking(task, structure)
+        return shaking.run(), shaking
+
+
+def history(shaking, demand):
+    return shaking.readings.of(demand, shaking.signals)[:, 0]
+
+
+def decay_ratio(free_vibration):
+    """Damping ratio by the logarithmic decrement, over up to six cycles."""
+    peaks = free_vibration[signal.argrelmax(free_vibration)[0]][1:8]
+    decrement = np.log(peaks[0] / peaks[-1]) / (len(peaks) - 1)
+    return decrement / np.hypot(2 * np.pi, decrement)
+
+
+def command(*arguments, cwd=None, code=0):
+    """Run the real command line in a process of its own, and check its exit code."""
+    done = subprocess.run([*FRAGILIS, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, timeout=600)
+    assert done.returncode == code, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def command_json(*arguments, cwd=None):
+    return json.loads(command(*arguments, "--json", cwd=cwd).stdout)
