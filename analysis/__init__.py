@@ -4,6 +4,7 @@ from fragilis.analysis.campaign import run
 from fragilis.analysis.direct.modal import Mode
 from fragilis.analysis.direct.pushover import Pushover
 from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.replay import inspect
 from fragilis.analysis.single import modes, pushover
 from fragilis.analysis.study.loading import load_study
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
@@ -19,6 +20,7 @@ __all__ = [
     "Pushover",
     "RandomVariable",
     "Study",
+    "inspect",
     "load_study",
     "modes",
     "pushover",

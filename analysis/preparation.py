@@ -17,11 +17,12 @@ from fragilis.analysis.study.variations import MOST_MODELS, Variation
 from fragilis.analysis.surveys import survey_all, value_of
 from fragilis.models.demands import Demand
 from fragilis.models.parameters import suggestion
+from fragilis.models.script.model import Script
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion
-from fragilis.motions.sets import load_records
+from fragilis.motions.sets import load_records, pair_components
 from fragilis.results.runs import Limit, Outcome
 
 STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by over 3%
@@ -39,9 +40,11 @@ class Preparation:
 
         cases = variations.cases(study)
         for case in cases:
+            if isinstance(case.study.model, Script) and not case.study.edps:
+                raise study.error("edps", 'none given. Add one, as in roof = { kind = "displacement", node = 3 }')
             if not case.study.limits():
                 raise study.error("limit_states", 'none given. Add one, as in repair = { edp = "drift", limit = 0.02 }')
-        motions = [load(case.study.motions) for case in cases]
+        motions = [load(case.study.motions, case.study.model.components) for case in cases]
         counts = [case.study.analysis.samples * len(own) for case, own in zip(cases, motions, strict=True)]
         if study.random and sum(counts) > MOST_MODELS:
             raise study.error("random", f"{sum(counts):,} sampled models are more than the limit of {MOST_MODELS:,}")
@@ -60,13 +63,14 @@ class Preparation:
             for index, (case, own, shaking) in enumerate(zip(cases, models, motions, strict=True))
         ]
 
-    def _load_motions(self, settings: Motions) -> list[Motion]:
+    def _load_motions(self, settings: Motions, components: int) -> list[Motion]:
         options = settings.model_dump(include={"dt", "units", "column", "skip_rows"})
         try:
             records = load_records(settings.records, folder=self.study.folder, **options)
-            motions = [Motion((record,)) for record in records][: settings.first]
+            every = pair_components(records) if components == 2 else [Motion((record,)) for record in records]
         except InputError as error:
             raise self.study.error("motions.records", str(error)) from None
+        motions = every[: settings.first]
         for motion in motions:
             self.motions[motion] = len(self.motions)
         return motions

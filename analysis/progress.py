@@ -1,7 +1,8 @@
 """Showing how far a campaign has come: a bar in a terminal or notebook, and a line now and then in a log."""
 
+import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -12,6 +13,11 @@ Report = Callable[[int, int, int], None]
 """Takes the runs made, the runs expected, and how many failed."""
 
 SECONDS_BETWEEN_LINES = 30
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        logging.getLogger("fragilis").warning("Warning: %s", warning)
 
 
 @contextmanager

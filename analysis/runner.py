@@ -127,7 +127,7 @@ class Runner:
             specimen.integration,
             study.analysis.timeout,
         )
-        self._flying[self.pool.submit(integrate, task, timeout=patience(study))] = request
+        self._flying[self.pool.submit(integrate, task, timeout=patience(study.analysis.timeout))] = request
 
     def _land(self, future: Future[Reply]) -> None:
         request, reply = self._flying.pop(future), future.result()
@@ -154,9 +154,8 @@ class Runner:
     def _keep(self, request: Request, outcome: Outcome) -> None:
         subject = request.subject
         records = [record_fields(record) for record in subject.motion.components]
-        self.store.add_outcome(
-            request.key, outcome, {"specimen": subject.specimen.digest, "records": records, "scale": request.scale}
-        )
+        model = {"specimen": subject.specimen.digest, "surroundings": subject.specimen.model.surroundings()}
+        self.store.add_outcome(request.key, outcome, {**model, "records": records, "scale": request.scale})
 
     def _enter(self, request: Request, outcome: Outcome) -> None:
         subject = request.subject

@@ -8,10 +8,11 @@ from pathlib import Path
 from fragilis.analysis.direct.modal import Mode
 from fragilis.analysis.direct.pushover import Pushover, push
 from fragilis.analysis.parallel.pool import local_pool
+from fragilis.analysis.progress import warn
 from fragilis.analysis.study.loading import as_study
 from fragilis.analysis.study.protocol import read_protocol
 from fragilis.analysis.study.study import Study
-from fragilis.analysis.surveys import patience, survey_all, value_of
+from fragilis.analysis.surveys import gather_models, patience, survey_all, value_of
 from fragilis.models.demands import PLAUSIBLE_DRIFT
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
@@ -28,7 +29,9 @@ def modes(source: Analysable) -> list[Mode]:
     study = _study(source)
     with local_pool(1) as pool:
         ((_, reply),) = survey_all([study], pool)
-    return value_of(reply, study).modes
+    found = value_of(reply, study)
+    warn(found.warnings)
+    return found.modes
 
 
 def pushover(
@@ -48,5 +51,9 @@ def pushover(
         raise InputError(f"drift is a ratio, not a percentage: write {largest / 100:g} for {largest:g}%")
     with local_pool(1) as pool:
         solver = study.analysis.solver.commands()
-        reply = pool.submit(push, study.model, solver, targets, as_drift, timeout=patience(study)).result()
-    return value_of(reply, study)
+        (found,) = gather_models([study], pool)
+        if isinstance(found, Model):
+            found = pool.submit(
+                push, found, solver, targets, as_drift, timeout=patience(study.analysis.timeout)
+            ).result()
+    return value_of(found, study)

@@ -1,6 +1,7 @@
 """Building each model of a study once, in the workers, and turning what goes wrong into an error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from typing import Any
 
 from fragilis.analysis.direct.survey import survey
@@ -10,6 +11,8 @@ from fragilis.analysis.parallel.pool import Pool
 from fragilis.analysis.parallel.worker import Reply
 from fragilis.analysis.study.study import Study, located
 from fragilis.models.errors import ModelError
+from fragilis.models.script.bound import BoundScript
+from fragilis.models.script.sources import Content
 from fragilis.models.structure import Model
 from fragilis.results.store import StorageError
 
@@ -19,20 +22,54 @@ def value_of(reply: Reply, study: Study, context: str = "") -> Any:
     if not isinstance(reply.value, Fault):
         return reply.value
     if reply.value.kind == "machine":
-        raise StorageError(f"{reply.value.message}. Free some space, then give the same command again")
+        raise StorageError(
+            f"{reply.value.message}. Finished runs are safe: mend that, then give the same command again"
+        )
     if reply.value.kind == "refused":
-        raise ModelError(located(study.file, f"model{context}", reply.explained()))
+        message = reply.explained()
+        raise ModelError(
+            located(study.file, "" if message.startswith(("edps.", "model.")) else "model", message + context)
+        )
     raise CampaignError(located(study.file, f"the model{context} cannot be built", reply.explained()))
+
+
+def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
+    """Each study's model, with a script's files read into it; or the Reply of a script that would not run."""
+    models = [study.buildable() for study in studies]
+    started: list[Future[Reply] | None] = []
+    one_at_a_time = True  # for as long as a script may write into its folder, where two would collide
+    for study, model in zip(studies, models, strict=True):
+        if not isinstance(model, BoundScript):
+            started.append(None)
+            continue
+        started.append(future := pool.submit(BoundScript.with_sources, model, timeout=patience(study.analysis.timeout)))
+        if one_at_a_time:
+            found = future.result().value
+            one_at_a_time = isinstance(found, Fault) or found.sources.writes
+
+    gathered: list[Model | Reply] = []
+    contents: dict[str, Content] = {}
+    for model, pending in zip(models, started, strict=True):
+        reply = pending.result() if pending else Reply(model, "", 0.0)
+        if isinstance(reply.value, BoundScript):  # a thousand cases should not hold a thousand copies
+            files = reply.value.sources.files
+            files.update({path: contents.setdefault(content.digest, content) for path, content in files.items()})
+        gathered.append(reply if isinstance(reply.value, Fault) else reply.value)
+    return gathered
 
 
 def survey_all(studies: Sequence[Study], pool: Pool) -> list[tuple[Model, Reply]]:
     """Each study's model, with its Survey or Fault."""
-    futures = [
-        pool.submit(survey, study.model, study.analysis.solver.commands(), timeout=patience(study)) for study in studies
-    ]
-    return [(study.model, future.result()) for study, future in zip(studies, futures, strict=True)]
+
+    def start(study: Study, model: Model | Reply) -> Callable[[], tuple[Model, Reply]]:
+        if isinstance(model, Reply):
+            return lambda: (study.model, model)
+        future = pool.submit(survey, model, study.analysis.solver.commands(), timeout=patience(study.analysis.timeout))
+        return lambda: (model, future.result())
+
+    return [finish() for finish in list(map(start, studies, gather_models(studies, pool)))]
 
 
-def patience(study: Study) -> float:
-    """Seconds after which a worker is killed. A run that is still stepping stops itself a little sooner."""
-    return 1.1 * study.analysis.timeout + 3
+def patience(timeout: float) -> float:
+    """Seconds after which a worker is killed. A run that is still stepping stops itself at `timeout`."""
+    return 1.1 * timeout + 3

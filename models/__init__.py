@@ -4,5 +4,6 @@ from fragilis.models.backend import opensees
 from fragilis.models.concrete.pier import Pier
 from fragilis.models.errors import ModelError
 from fragilis.models.limits import LimitState
+from fragilis.models.script.model import Script
 
-__all__ = ["LimitState", "ModelError", "Pier", "opensees"]
+__all__ = ["LimitState", "ModelError", "Pier", "Script", "opensees"]

@@ -12,7 +12,7 @@ _OURS = ("analysis", "models", "motions", "results")
 
 @cache
 def _foreign_folders() -> tuple[str, ...]:
-    here, home = Path(__file__).parent.parent, Path.home()
+    here, home = Path(__file__).resolve().parent.parent, Path.home()
     folders: list[str | Path] = [
         *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
         *site.getsitepackages(),

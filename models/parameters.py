@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 
@@ -61,6 +61,14 @@ def _fraction(ratio: float) -> float:
     return ratio
 
 
+def as_list(value: Any) -> Any:
+    """One value stands for a list of one, and an array for a list."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple | range) else [value]
+
+
+Listed = BeforeValidator(as_list)
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Ratio = Annotated[NonNegative, AfterValidator(_fraction)]

@@ -51,9 +51,11 @@ class Structure:
     """The degree of freedom that each component of the motion shakes."""
     g: float = GRAVITY
     """Gravity in the model's own units."""
+    weight_is_mass: bool = False
+    """Whether the gravity loads should be roughly the mass times `g`, which then checks `g`."""
     solver: Mapping[str, Command] = field(default_factory=lambda: DEFAULT_SOLVER)
     free_tag: int = 1_000_000
-    """No load pattern or time series has this tag, or one above it."""
+    """No load pattern or time series has this tag or the next."""
     warnings: Sequence[str] = ()
 
 
@@ -64,6 +66,11 @@ class Model(Parameters):
     default_presets: ClassVar[tuple[str, ...]] = ()
     default_collapse: ClassVar[dict[str, float]] = {}
     """Demands past which a run stops as collapsed, unless the study states its own."""
+
+    @property
+    def components(self) -> int:
+        """How many components of a motion act at once."""
+        return 1
 
     def build(self, ops: OpenSees) -> Structure:
         """Issue the commands to an empty OpenSees model, and apply gravity."""
@@ -88,6 +95,10 @@ class Model(Parameters):
 
     def attachments(self) -> dict[str, bytes]:
         """The contents that `identity` names by digest."""
+        return {}
+
+    def surroundings(self) -> dict[str, Any]:
+        """What else it takes to restore the model, though it has no bearing on the response."""
         return {}
 
     def identity(self) -> dict[str, Any]:

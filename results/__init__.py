@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from fragilis.results.campaign import Results, load
+from fragilis.results.history import RunHistory
 
 if TYPE_CHECKING:
     from fragilis.results.fits.cloud import fit_cloud
@@ -11,7 +12,17 @@ if TYPE_CHECKING:
     from fragilis.results.fits.lognormal import fit_capacities, fit_states, fit_stripes
     from fragilis.results.fits.table import fit_table
 
-__all__ = ["Curve", "Results", "fit_capacities", "fit_cloud", "fit_states", "fit_stripes", "fit_table", "load"]
+__all__ = [
+    "Curve",
+    "Results",
+    "RunHistory",
+    "fit_capacities",
+    "fit_cloud",
+    "fit_states",
+    "fit_stripes",
+    "fit_table",
+    "load",
+]
 
 # The fits load SciPy, which would slow the start of every worker.
 _ON_FIRST_USE = {

@@ -12,8 +12,12 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions, Solver
+from fragilis.analysis.study.variables import RandomVariable
 from fragilis.models.limits import DAMAGE_STATES, PRESETS, LimitState
 from fragilis.models.registry import MODELS
+from fragilis.models.script.edps import KINDS
+from fragilis.models.script.model import Script
+from fragilis.results.numbers import number
 
 _INTRODUCTION = """\
 # The study file
@@ -36,9 +40,7 @@ def _default(field: FieldInfo) -> str:
     if value is None or isinstance(value, BaseModel) or value in ((), {}):
         return ""
     value = value[0] if isinstance(value, tuple) and len(value) == 1 else value
-    return (
-        f"`{value:g}`".replace("e+0", "e").replace("e+", "e") if isinstance(value, float) else f"`{json.dumps(value)}`"
-    )
+    return f"`{number(value, 6) if isinstance(value, float) else json.dumps(value)}`"
 
 
 def _table(title: str, definition: type[BaseModel], level: int = 2) -> Iterator[str]:
@@ -55,6 +57,11 @@ def _sections() -> Iterator[str]:
     yield _INTRODUCTION
     for name, model in MODELS.items():
         yield from _table(f'`[model]` with `type = "{name}"`', model)
+    yield from _table("`[model]` with `script`", Script)
+    yield '## `[edps]`\n\nA script\'s demands, by name: `roof = { kind = "displacement", node = 3 }`.\n'
+    for definition in dict.fromkeys(KINDS.values()):
+        kinds = " or ".join(f'`"{kind}"`' for kind, each in KINDS.items() if each is definition)
+        yield from _table(f"Kind {kinds}", definition, 3)
     yield from _table("`[motions]`", Motions)
     yield from _table("`[analysis]`", Analysis)
     yield from _table("`[analysis.solver]`", Solver, 3)
@@ -63,7 +70,8 @@ def _sections() -> Iterator[str]:
     yield f"### Presets\n\n| Preset | {' | '.join(DAMAGE_STATES)} | Source |\n|---|---|---|---|---|---|"
     for name, preset in PRESETS.items():
         yield f"| `{name}` | {' | '.join(map(str, preset.drifts))} | {preset.source} |"
-    yield ""
+    yield "\n## `[sweep]`\n\nLists by dotted key, and a `table` of cases: see [parametric studies](sweeps.md).\n"
+    yield from _table("An entry of `[random]`", RandomVariable)
 
 
 def page() -> str:

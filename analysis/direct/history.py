@@ -87,6 +87,12 @@ class Shaking:
         seconds = time.perf_counter() - self.started
         return Outcome(self.status, found, "opensees", seconds, self.retries, self.message)
 
+    def ground_at(self, first: int, count: int) -> Array:
+        """The ground's acceleration at so many steps, which is zero once the record has ended."""
+        ground, recorded = np.zeros((len(self.ground), count)), self.ground[:, first : first + count]
+        ground[:, : recorded.shape[1]] = recorded
+        return ground
+
     def _peak(self, name: str) -> float:
         return float(self.readings.size(name, self.signals).max())
 
@@ -156,8 +162,7 @@ class Shaking:
         """Add the last steps to the history, up to the first that ends the run."""
         if not count:
             return
-        ground = self.ground[:, self.steps + 1 : self.steps + 1 + count]
-        block = self.readings.block(ground if ground.shape[1] == count else _padded(ground, count))
+        block = self.readings.block(self.ground_at(self.steps + 1, count))
         ending: tuple[Status, str] | None = None
         if not np.isfinite(block).all():
             block = block[: np.isfinite(block).all(axis=1).argmin()]
@@ -198,9 +203,3 @@ class Shaking:
         # A tapered mean, so that what vibration remains averages out whatever its period.
         centre = np.average(self.signals[-window:], axis=0, weights=np.hanning(window + 2)[1:-1])
         return {name: float(self.readings.size(name, centre[None])[0]) for name in names}
-
-
-def _padded(ground: Array, count: int) -> Array:
-    padded = np.zeros((len(ground), count))
-    padded[:, : ground.shape[1]] = ground
-    return padded

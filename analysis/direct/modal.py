@@ -1,6 +1,10 @@
 """Periods, participating mass and damping of the model that stands in OpenSees."""
 
+import io
 import math
+import sys
+from collections.abc import Mapping
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +68,7 @@ class Nodal:
         self.ops = ops
         self.nodes: list[int] = ops.getNodeTags()
         self.dofs = [(node, dof + 1) for node in self.nodes for dof in range(len(ops.nodeDisp(node)))]
-        self._at_rest = self._reactions()
+        self.at_rest = self._reactions()
 
     def along(self, direction: int) -> Array:
         return np.array([dof == direction for _, dof in self.dofs], dtype=float)
@@ -84,7 +88,7 @@ class Nodal:
         moving = [(dof, value) for dof, value in zip(self.dofs, vector.tolist(), strict=True) if value]
         for (node, dof), value in moving:
             getattr(self.ops, command)(node, dof, size * value, "-commit")
-        force = (self._reactions() - self._at_rest) / size
+        force = (self._reactions() - self.at_rest) / size
         for (node, dof), _ in moving:
             getattr(self.ops, command)(node, dof, 0.0, "-commit")
         return force
@@ -118,11 +122,12 @@ def _check_mass(nodal: Nodal, masses: list[Array], directions: tuple[int, ...]) 
             raise ModelError(f"the model has no mass in direction {direction}, so it has no period. Give it a mass")
 
 
-def _eigenvalues(ops: OpenSees, count: int) -> list[float]:
+def _eigenvalues(ops: OpenSees, count: int, penalties: bool) -> dict[int, float]:
+    """Up to `count` values of ω², by their index among OpenSees' modes."""
     size = ops.systemSize()
     # ARPACK needs about twice as many degrees of freedom with mass as modes.
     sparse = [("-genBandArpack", n) for n in (count, 6, 3, 1) if size > ALWAYS_DENSE]
-    dense = [("-fullGenLapack", min(count, size))] * (size <= EVER_DENSE)
+    dense = [("-fullGenLapack", size if penalties else min(count, size))] * (size <= EVER_DENSE)
     for solver, number in sparse[:2] + dense + sparse[2:]:
         try:
             values = ops.eigen(solver, number)
@@ -130,22 +135,40 @@ def _eigenvalues(ops: OpenSees, count: int) -> list[float]:
             continue
         if min(values) < (2 * math.pi / LONGEST_PERIOD) ** 2:
             raise ModelError(UNSTABLE)
-        if finite := [value for value in values if value < min(1e13 * values[0], 1e300)]:
-            return finite
+        # The dense solver adds each penalty to the mass as well, which makes a false mode at ω² = 1.
+        real = [(index, value) for index, value in enumerate(values) if not (penalties and abs(value - 1) < 0.01)]
+        if finite := [(index, value) for index, value in real if value < min(1e13 * real[0][1], 1e300)]:
+            return dict(finite[:count])
     raise ModelError(UNSTABLE)
 
 
-def _prepare(ops: OpenSees, structure: Structure) -> None:
+def _handler(ops: OpenSees, own: Command) -> Command:
+    """The constraint handler for the eigen solvers, which penalties blunt and multipliers bring down."""
+    tied = ops.getConstrainedNodes()
+    # Transformation is wrong for a node that is tied twice, or that is tied and holds another.
+    tangled = set(tied) & set(ops.getRetainedNodes()) or any(len(ops.getRetainedNodes(node)) > 1 for node in tied)
+    if own[0] in ("Plain", "Transformation") or (tangled and own[0] == "Penalty"):
+        return own
+    if tangled:
+        raise ModelError(
+            f"OpenSees cannot find the modes of chained constraints under {own[0]}. "
+            'Use penalties, as in analysis.solver.constraints = ["Penalty", 1e14, 1e14]'
+        )
+    return ("Transformation",)
+
+
+def _prepare(ops: OpenSees, solver: Mapping[str, Command]) -> None:
     commands: dict[str, Command] = {
-        **structure.solver,
+        **solver,
         "test": ("NormDispIncr", 1.0, 1),
         "algorithm": ("Linear",),
         "integrator": ("Newmark", 0.5, 0.25),
     }
-    if commands["constraints"][0] == "Lagrange":  # its multipliers bring down the eigen solvers
-        commands["constraints"] = ("Transformation",)
     configure(ops, commands, "Transient")
-    if ops.analyze(1, 1e-9) != 0:
+    with redirect_stderr(io.StringIO()) as said:
+        failed = ops.analyze(1, 1e-9) != 0
+    print(said.getvalue(), end="", file=sys.stderr)
+    if failed or "singular" in said.getvalue():  # LAPACK's solvers report success if the first pivot is the zero
         raise ModelError(UNSTABLE)
 
 
@@ -154,12 +177,13 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
     ops, directions = nodal.ops, structure.directions
     masses = [free_mass(nodal, direction) for direction in directions]
     _check_mass(nodal, masses, directions)
-    _prepare(ops, structure)
+    handler = _handler(ops, structure.solver["constraints"])
+    _prepare(ops, {**structure.solver, "constraints": handler})
     nodal = Nodal(ops)
     totals = np.array([mass @ nodal.along(direction) for mass, direction in zip(masses, directions, strict=True)])
     for count in MODE_COUNTS:
-        omega = np.sqrt(_eigenvalues(ops, count))
-        shapes = np.array([nodal.shape(mode) for mode in range(omega.size)])
+        values = _eigenvalues(ops, count, handler[0] == "Penalty")
+        omega, shapes = np.sqrt(list(values.values())), np.array([nodal.shape(mode) for mode in values])
         modal_mass = np.array([shape @ nodal.mass_times(shape) for shape in shapes])
         ratios = ((np.array(masses) @ shapes.T) ** 2 / modal_mass / totals[:, None]).clip(0, 1)
         if omega.size < count or (ratios.sum(axis=1) >= MASS_THAT_MATTERS).all():

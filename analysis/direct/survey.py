@@ -8,7 +8,7 @@ import numpy as np
 from fragilis.analysis.direct.modal import Dynamics, Modal, Mode, Nodal, analyse_modes
 from fragilis.models.backend import opensees
 from fragilis.models.demands import Demand
-from fragilis.models.structure import Command, Model
+from fragilis.models.structure import Command, Model, Structure
 
 MODES_DRAWN = 3
 
@@ -28,7 +28,23 @@ def survey(model: Model, solver: dict[str, Command]) -> Survey:
         nodal = Nodal(opensees())
         modal = analyse_modes(nodal, replace(structure, solver={**structure.solver, **solver}))
         demands = {name: replace(demand, signals=()) for name, demand in structure.demands.items()}
-        return Survey(modal.modes, modal.dynamics, demands, _geometry(nodal, modal), list(structure.warnings))
+        warnings = [*structure.warnings, *_check_g(nodal, modal, structure)]
+        return Survey(modal.modes, modal.dynamics, demands, _geometry(nodal, modal), warnings)
+
+
+def _check_g(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
+    """A frame may shake several times the mass that it carries, but never much less."""
+    axes = range(1, len(nodal.ops.nodeCoord(nodal.nodes[0])) + 1)
+    weight = max(
+        (abs(nodal.at_rest @ nodal.along(axis)) for axis in axes if axis not in structure.directions), default=0
+    )
+    implied = weight / (modal.mass @ nodal.along(structure.directions[0]))
+    if not structure.weight_is_mass or implied < 1e-4 * structure.g or 0.2 < implied / structure.g < 2.5:
+        return []
+    return [
+        f"model.g is {structure.g:g}, but the gravity loads over the mass give {implied:.3g}. Records are scaled by g, "
+        "so it must be in the script's units: 9.80665 for m, 9806.65 for mm, 386.09 for in, 32.174 for ft."
+    ]
 
 
 def _geometry(nodal: Nodal, modal: Modal) -> dict[str, Any]:

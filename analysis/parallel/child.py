@@ -64,7 +64,9 @@ def execute(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     except BaseException as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             return Fault("machine", f"the disk that holds {tempfile.gettempdir()} is full")
-        return Fault("crashed", f"{_place(error)}{type(error).__name__}: {error}")
+        return Fault(
+            "crashed", " ".join([f"{_place(error)}{type(error).__name__}: {error}", *getattr(error, "__notes__", ())])
+        )
 
 
 def _place(error: BaseException) -> str:

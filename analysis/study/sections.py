@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
 from fragilis.models.limits import PRESETS, LimitState
-from fragilis.models.parameters import Parameters, Positive, Ratio, key_error, suggestion
+from fragilis.models.parameters import Listed, Parameters, Positive, Ratio, as_list, key_error, suggestion
 from fragilis.models.structure import Command
 from fragilis.motions.intensity import Combination, IntensityMeasure
 from fragilis.motions.record import Record
@@ -14,12 +14,6 @@ from fragilis.motions.units import to_si
 
 Count = Annotated[int, Field(ge=1)]
 Index = Annotated[int, Field(ge=0)]
-
-
-def _listed(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    return value if isinstance(value, list | tuple | range) else [value]
 
 
 class Motions(Parameters):
@@ -43,7 +37,7 @@ class Motions(Parameters):
     @field_validator("records", mode="before")
     @classmethod
     def _check_records(cls, value: Any) -> Any:
-        sources = [fspath(source) if isinstance(source, PathLike) else source for source in _listed(value)]
+        sources = [fspath(source) if isinstance(source, PathLike) else source for source in as_list(value)]
         for source in sources:
             if not isinstance(source, str | Record) or source == "":
                 raise ValueError(f"{source!r} is not a record set or a path. Write it as text, in quotes")
@@ -84,7 +78,7 @@ class Solver(Parameters):
     @field_validator("*", mode="before")
     @classmethod
     def _as_command(cls, value: Any) -> Any:
-        return None if value is None else _listed(value)
+        return None if value is None else as_list(value)
 
     @field_validator("test")
     @classmethod
@@ -110,7 +104,7 @@ class Analysis(Parameters):
     """Intensity measure: "pga", "pgv", "sa(0.5)", "sa(T1)", "avg_sa" or "avg_sa(0.2, 1.5)"."""
     combine: Combination = "geomean"
     """How two components give one intensity."""
-    levels: tuple[Positive, ...] = ()
+    levels: Annotated[tuple[Positive, ...], Listed] = ()
     """Intensities of the stripes, in g, or m/s for PGV."""
     max_im: Positive = 5.0
     """The highest intensity that an IDA tries."""
@@ -143,11 +137,6 @@ class Analysis(Parameters):
     @classmethod
     def _infer_method(cls, given: Any) -> Any:
         return {"method": "stripes", **given} if isinstance(given, dict) and "levels" in given else given
-
-    @field_validator("levels", mode="before")
-    @classmethod
-    def _list_levels(cls, levels: Any) -> Any:
-        return _listed(levels)
 
     @field_validator("im")
     @classmethod
@@ -185,7 +174,7 @@ class LimitStates(Parameters):
     @field_validator("presets", mode="before")
     @classmethod
     def _check_presets(cls, value: Any) -> Any:
-        for name in (names := list(map(str, _listed(value)))):
+        for name in (names := list(map(str, as_list(value)))):
             if name not in PRESETS:
                 raise ValueError(f"unknown preset {name!r}. {suggestion(name, PRESETS)}")
         return list(dict.fromkeys(names))

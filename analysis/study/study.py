@@ -3,17 +3,23 @@
 from collections.abc import Callable
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, SerializeAsAny, field_validator
+from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
 from fragilis.analysis.study.variables import RandomVariable
 from fragilis.models.limits import PRESETS, LimitState
 from fragilis.models.parameters import Parameters, key_error, suggestion
 from fragilis.models.registry import MODELS
+from fragilis.models.script.bound import BoundScript
+from fragilis.models.script.edps import AnyEdp
+from fragilis.models.script.model import Script
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
+from fragilis.results.runs import LEADING_COLUMNS, TRAILING_COLUMNS
+
+RESERVED_NAMES = (*LEADING_COLUMNS, *TRAILING_COLUMNS, "sample", "time", "")
 
 
 class Study(Parameters):
@@ -22,6 +28,8 @@ class Study(Parameters):
     name: str = "study"
     """Names the report and the default folder. By default the file's name."""
     model: SerializeAsAny[Model]
+    edps: dict[str, SerializeAsAny[AnyEdp]] = Field(default_factory=dict)
+    """The demands of a script."""
     motions: Motions = Motions()
     analysis: Analysis = Analysis()
     limit_states: LimitStates = LimitStates()
@@ -44,9 +52,11 @@ class Study(Parameters):
     def _choose_model(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        if "script" in given:
+            return Script.model_validate(given)
         kind = given.get("type")
         if kind is None:
-            raise key_error("type", f"missing. Choose from: {', '.join(MODELS)}")
+            raise key_error("type", f"missing. Choose from: {', '.join(MODELS)}; or give your own script")
         if str(kind) not in MODELS:
             raise key_error("type", f"unknown model {kind!r}. {suggestion(str(kind), MODELS)}")
         return MODELS[kind].model_validate(given)
@@ -78,6 +88,19 @@ class Study(Parameters):
             if not key.startswith("model."):
                 raise key_error(f'"{key}"', 'only model parameters can be random. Write the key as in "model.height"')
         return random
+
+    @model_validator(mode="after")
+    def _check_edps(self) -> Self:
+        if self.edps and not isinstance(self.model, Script):
+            raise key_error("edps", "a built-in model brings its own demands. Remove this table")
+        for name in self.edps:
+            if name in RESERVED_NAMES or name.startswith(tuple(f"{table}." for table in type(self).model_fields)):
+                raise key_error(f"edps.{name}", "the output has a column of that name already. Choose another")
+        return self
+
+    def buildable(self) -> Model:
+        """The model; a script is joined to its demands and its folder."""
+        return BoundScript.of(self.model, self.edps, self.folder) if isinstance(self.model, Script) else self.model
 
     @property
     def folder(self) -> Path:

@@ -7,10 +7,9 @@ import json
 import math
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +23,7 @@ from fragilis.motions import Record, load_records, pga
 from fragilis.motions.record import Motion
 from fragilis.motions.units import G
 from fragilis.scripts.benchmarks import plain_pier
+from fragilis.scripts.benchmarks.harness import run_parts, timed
 from fragilis.scripts.benchmarks.plain_pier import COLLAPSE
 
 STRIPES = [0.2, 0.4, 0.6, 0.9, 1.2]
@@ -31,10 +31,8 @@ TOLERANCE, MAX_IM = 0.05, 5.0
 LIMITS = PRESETS["jeon2014-seismic"].drifts
 
 
-def _timed(*command: object) -> tuple[float, str]:
-    started = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", *map(str, command)], check=True, capture_output=True, text=True)
-    return time.perf_counter() - started, done.stdout
+def _timed(*command: object) -> tuple[float, Any]:
+    return timed(subprocess.check_output, [sys.executable, "-m", *map(str, command)], stderr=subprocess.DEVNULL)
 
 
 def _plain(folder: Path, records: Sequence[Record], levels: list[float], stop_at: float) -> tuple[float, pd.DataFrame]:
@@ -59,7 +57,9 @@ def _errors(ours: Sequence[float], plain: Sequence[float]) -> str:
     return f"{np.median(errors):.2%} at the median and {errors.max():.2%} at worst, over {errors.size}"
 
 
-def _compare(title: str, plain: tuple[float, pd.DataFrame], ours: tuple[float, pd.DataFrame]) -> None:
+def _compare(
+    title: str, records: Sequence[Record], plain: tuple[float, pd.DataFrame], ours: tuple[float, pd.DataFrame]
+) -> None:
     both = plain[1].merge(ours[1], on=["record", "im"], suffixes=("_plain", ""))
     disputed = ((both.drift >= COLLAPSE) != (both.drift_plain >= COLLAPSE)).sum()
     print(
@@ -67,13 +67,21 @@ def _compare(title: str, plain: tuple[float, pd.DataFrame], ours: tuple[float, p
         f"  plain: {len(plain[1])} runs in {plain[0]:.0f} s, {plain[1].drift.isna().sum()} not converged\n"
         f"  Fragilis: {len(ours[1])} runs in {ours[0]:.1f} s, {ours[1].status.value_counts().to_dict()}\n"
         f"  drifts differ by {_errors(both.drift, both.drift_plain)}; {disputed} runs differ on collapse",
-        flush=True,
     )
+    standing = both[(both.drift < COLLAPSE) & (both.drift_plain < COLLAPSE)]
+    for row in standing[(standing.drift / standing.drift_plain - 1).abs() > 0.05].itertuples():
+        record = next(record for record in records if record.name == row.record)
+        finer = plain_pier.peak_drift(Pier(), record.acceleration, record.dt, row.im, sectors=80)
+        print(
+            f"  {row.record} at {row.im:.3g} g is {row.drift / row.drift_plain - 1:+.1%} from the plain script, "
+            f"and {row.drift / finer - 1:+.1%} from it with 80 sectors in place of 20"
+        )
 
 
 def stripes(folder: Path) -> None:
     ours = _fragilis(folder, "p695-far-field", f"levels = {STRIPES}")
-    _compare("Stripes", _plain(folder, load_records("p695-far-field"), STRIPES, math.inf), ours)
+    records = load_records("p695-far-field")
+    _compare("Stripes", records, _plain(folder, records, STRIPES, math.inf), ours)
 
 
 def ida(folder: Path) -> None:
@@ -85,8 +93,9 @@ def ida(folder: Path) -> None:
     lattice = Lattice.within(TOLERANCE, MAX_IM)
     levels = [lattice.level(index) for index in range(lattice.index(1 / 16), lattice.index(MAX_IM) + 1)]
     ours = _fragilis(folder, "sample", f"tolerance = {TOLERANCE}\nmax_im = {MAX_IM}")
-    plain = _plain(folder, load_records(folder / "sample", units="g"), levels, LIMITS[-1])
-    _compare("IDA", plain, ours)
+    records = load_records(folder / "sample", units="g")
+    plain = _plain(folder, records, levels, LIMITS[-1])
+    _compare("IDA", records, plain, ours)
     first = [
         np.concatenate([runs[runs.drift >= limit].groupby("record").im.min() for limit in LIMITS])
         for _, runs in (ours, plain)
@@ -121,16 +130,13 @@ def steps(folder: Path) -> None:
     for record in load_records("p695-far-field")[::5]:
         for level in (0.3, 1.0):
             for name, way in ways.items():  # in turn, so that the machine's moods touch all alike
-                started = time.perf_counter()
-                drifts[name].append(way(record, level))
-                seconds[name] += time.perf_counter() - started
+                taken, drift = timed(way, record, level)
+                seconds[name] += taken
+                drifts[name].append(drift)
     for name in ways:
         ratio = seconds["Plain script"] / seconds[name]
         print(f"{name:55} {ratio:5.1f}  {_errors(drifts[name], drifts['Plain script'])}", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {"steps": steps, "stripes": stripes, "ida": ida}
-    for part in sys.argv[1:] or parts:
-        with tempfile.TemporaryDirectory() as scratch:
-            parts[part](Path(scratch))
+    run_parts(steps, stripes, ida)

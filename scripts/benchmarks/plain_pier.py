@@ -19,7 +19,7 @@ from fragilis.motions.units import Array, G
 COLLAPSE = 0.10
 
 
-def build(pier: Pier, element_options: tuple[Any, ...] = ()) -> None:
+def build(pier: Pier, element_options: tuple[Any, ...], sectors: int) -> None:
     ops = opensees()
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -30,8 +30,8 @@ def build(pier: Pier, element_options: tuple[Any, ...] = ()) -> None:
 
     materials = pier.add_materials(ops, Tags())
     ops.section("Fiber", 1, "-GJ", 1e10)
-    ops.patch("circ", materials.core, 20, 10, 0.0, 0.0, 0.0, pier.core_radius, 0.0, 360.0)
-    ops.patch("circ", materials.cover, 20, 2, 0.0, 0.0, pier.core_radius, pier.diameter / 2, 0.0, 360.0)
+    ops.patch("circ", materials.core, sectors, 10, 0.0, 0.0, 0.0, pier.core_radius, 0.0, 360.0)
+    ops.patch("circ", materials.cover, sectors, 2, 0.0, 0.0, pier.core_radius, pier.diameter / 2, 0.0, 360.0)
     bar_area, last_bar = pier.steel_area / pier.bar_count, 450 - 360 / pier.bar_count
     ops.layer("circ", materials.steel, pier.bar_count, bar_area, 0.0, 0.0, pier.bar_radius, 90.0, last_bar)
     places, weights = pier.model_copy(update={"integration_points": 5}).integration()
@@ -60,10 +60,12 @@ def _analysis(integrator: tuple[Any, ...], kind: str) -> None:
     ops.analysis(kind)
 
 
-def peak_drift(pier: Pier, samples: Array, dt: float, pga: float, element_options: tuple[Any, ...] = ()) -> float:
+def peak_drift(
+    pier: Pier, samples: Array, dt: float, pga: float, element_options: tuple[Any, ...] = (), sectors: int = 20
+) -> float:
     """NaN where a step does not converge."""
     ops = opensees()
-    build(pier, element_options)
+    build(pier, element_options, sectors)
     ops.timeSeries("Path", 2, "-dt", dt, "-values", *samples.tolist(), "-factor", pga * G / np.abs(samples).max())
     ops.pattern("UniformExcitation", 2, 1, "-accel", 2)
     _analysis(("Newmark", 0.5, 0.25), "Transient")

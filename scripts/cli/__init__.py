@@ -20,6 +20,7 @@ for command in (
     campaigns.run,
     campaigns.status,
     campaigns.report,
+    campaigns.inspect,
     structures.modes,
     structures.pushover,
     tools.record,

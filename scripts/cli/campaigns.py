@@ -20,6 +20,9 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="The campaign's folder. Default: runs/<study name>.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: every usable core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, as in tcp://HOST:8786.")
+    ] = None,
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Run again the stored runs that failed.")
     ] = False,
@@ -29,7 +32,7 @@ def run(
     try:
         from fragilis import analysis
 
-        results = analysis.run(open_study(study, settings), out, jobs, retry_failed=retry_failed)
+        results = analysis.run(open_study(study, settings), out, jobs, scheduler=scheduler, retry_failed=retry_failed)
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are stored: give the same command to resume.", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -53,6 +56,39 @@ def report(folder: Folder) -> None:
     from fragilis.results import load
 
     print(load(folder).report())
+
+
+def inspect(
+    folder: Folder,
+    run: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="The id in runs.csv, or its start.", show_default=False)
+    ] = None,
+    record: Annotated[
+        str | None, typer.Option(metavar="NAME", help="In place of an id: the record, or part of its name.")
+    ] = None,
+    im: Annotated[
+        float | None, typer.Option(metavar="X", help="With --record: the intensity. The nearest run is taken.")
+    ] = None,
+    case: Annotated[str | None, typer.Option(metavar="NAME", help="With --record: the case of a sweep.")] = None,
+    sample: Annotated[int, typer.Option(metavar="N", help="With --record: the sample; 0 is the nominal model.")] = 0,
+    whole: Annotated[bool, typer.Option("--whole", help="Integrate every sample, even if the study trimmed.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. Default: inspect/<id> in the campaign.")
+    ] = None,
+) -> None:
+    """Repeat one stored run, and write its histories, hysteresis plot and OpenSees' messages."""
+    from fragilis import analysis
+    from fragilis.results.numbers import number
+
+    found = analysis.inspect(folder, run, record=record, im=im, case=case, sample=sample, trim=False if whole else None)
+    print(f"Run {found.run}: {found.title}\nStatus: {found.status}. {found.reason}\n")
+    now, stored = found.demands, found.stored_demands
+    if now or stored:
+        rows = ([name, number(now.get(name), 5), number(stored.get(name), 5)] for name in {**stored, **now})
+        print_table(["demand", "now", "stored"], rows)
+        print(f"\nThe demands are {'' if now == stored else 'not '}the same as the stored ones.")
+    for path in found.save(out or folder / "inspect" / found.run):
+        print(f"Wrote {path}")
 
 
 def _summarise(results: "Results", warn: bool) -> None:

@@ -72,7 +72,8 @@ def history(shaking, demand):
 
 def decay_ratio(free_vibration):
     """Damping ratio by the logarithmic decrement, over up to six cycles."""
-    peaks = free_vibration[signal.argrelmax(free_vibration)[0]][1:8]
+    turns = free_vibration[1:-1][np.diff(np.sign(np.diff(free_vibration))) != 0]
+    peaks = np.abs(np.diff(turns))[2:16:2]  # from crest to trough, so that a static offset drops out
     decrement = np.log(peaks[0] / peaks[-1]) / (len(peaks) - 1)
     return decrement / np.hypot(2 * np.pi, decrement)
 

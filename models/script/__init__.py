@@ -1,0 +1,1 @@
+"""The user's own OpenSeesPy script or function, as a model."""

@@ -1,0 +1,137 @@
+"""Running a user's Python code as it would run from its own folder, and leaving no trace in the worker."""
+
+import ast
+import builtins
+import inspect
+import linecache
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from fragilis.models.errors import ModelError
+from fragilis.models.locality import is_users_file
+from fragilis.models.parameters import suggestion
+from fragilis.models.script.functions import PackedFunction
+
+_PARAMETERS = "__fragilis_parameters__"
+
+
+def split_reference(reference: str) -> tuple[str, str | None]:
+    """The file and the function in "frame.py:build"."""
+    file, colon, function = reference.rpartition(":")
+    return (file, function) if colon and function.isidentifier() else (reference, None)
+
+
+class Interpreter:
+    """Loads the user's files, each at most once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._known = set(sys.modules)
+        self._namespaces: dict[Path, dict[str, Any]] = {}
+
+    def imported(self) -> dict[str, ModuleType]:
+        """The user's own modules that have been imported since this began."""
+        new = {name: sys.modules[name] for name in set(sys.modules) - self._known}
+        places = {
+            name: getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
+            for name, module in new.items()
+            if isinstance(module, ModuleType)
+        }
+        return {name: new[name] for name, place in sorted(places.items()) if place and is_users_file(place)}
+
+    def run(self, file: str, parameters: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Execute a file: as the main program with `parameters`, else as a module."""
+        path = self.folder / file
+        if path not in self._namespaces:
+            if not path.is_file():
+                raise ModelError(f"there is no file {path}. Paths are relative to the study file")
+            tree = ast.parse(path.read_bytes(), str(path))
+            module = ModuleType("__main__" if parameters is not None else path.stem)
+            module.__file__, sys.argv = str(path), [str(path)]
+            sys.modules.setdefault(module.__name__, module)  # dataclasses look their module up
+            if parameters:
+                vars(module).update({**parameters, _PARAMETERS: parameters})
+                _override(tree, parameters, path.name)
+            self._namespaces[path] = vars(module)
+            exec(compile(tree, str(path), "exec", dont_inherit=True), vars(module))
+        return self._namespaces[path]
+
+    def function(self, reference: str | PackedFunction) -> Callable[..., Any]:
+        if isinstance(reference, PackedFunction):
+            return reference.unpack()
+        file, name = split_reference(reference)
+        namespace = self.run(file)
+        if not callable(namespace.get(name or "")):
+            own = [
+                key for key, value in namespace.items() if inspect.isfunction(value) and value.__globals__ is namespace
+            ]
+            raise ModelError(f"{file} has no function {name!r}. {suggestion(name or '', own) if own else 'Define it'}")
+        return namespace[name or ""]
+
+
+def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> None:
+    """Give each parameter's value to the first top-level assignment of its name."""
+    assigned: dict[str, ast.Assign | ast.AnnAssign] = {}
+    for statement in tree.body:
+        if isinstance(statement, ast.Assign | ast.AnnAssign):
+            targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+            if len(targets) == 1 and isinstance(targets[0], ast.Name):
+                assigned.setdefault(targets[0].id, statement)
+    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    only_read = {node.id for node in names} - {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    for name in parameters:
+        if name in assigned:
+            value = ast.parse(f"{_PARAMETERS}[{name!r}]", mode="eval").body
+            assigned[name].value = ast.copy_location(value, assigned[name])
+        elif name not in only_read:
+            advice = suggestion(name, assigned) if assigned else f'Name a function that takes it, as in "{file}:build"'
+            raise ModelError(f"model.parameters.{name}: {file} has no top-level line `{name} = ...` to set. {advice}")
+
+
+def check_parameters(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
+    signature = inspect.signature(function)
+    try:
+        signature.bind(**parameters)
+    except TypeError as error:
+        unknown = next((name for name in parameters if name not in signature.parameters), None)
+        if unknown and signature.parameters:
+            advice = suggestion(unknown, signature.parameters)
+            raise ModelError(f"model.parameters.{unknown}: the function takes no such argument. {advice}") from None
+        raise ModelError(f"model.parameters: they do not suit the function ({error}). Make the two agree") from None
+
+
+@contextmanager
+def interpreter(folder: Path, module_folders: Sequence[str] = ()) -> Iterator[Interpreter]:
+    """Afterwards the user's modules are forgotten, so the next build runs them again from the top."""
+    session = Interpreter(folder)
+    saved = Path.cwd(), sys.path[:], sys.argv, builtins.input, set(sys.path_importer_cache)
+    sys.path[:0] = [os.path.normpath(folder / each) for each in (".", *module_folders)]
+    builtins.input = lambda prompt="": ""  # "press Enter to go on"
+    os.chdir(folder)
+    try:
+        yield session
+    except SyntaxError as error:
+        raise ModelError(f"{Path(error.filename or '').name}, line {error.lineno}: {error.msg}") from None
+    finally:
+        for name, module in session.imported().items():
+            if (module.__file__ or ".py").endswith(".py"):  # a compiled one cannot be loaded twice
+                del sys.modules[name]
+        cwd, sys.path[:], sys.argv, builtins.input, finders = saved
+        os.chdir(cwd)
+        for key in set(sys.path_importer_cache) - finders:
+            del sys.path_importer_cache[key]
+        linecache.clearcache()
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close("all")
+
+
+def silence_plots() -> None:
+    """In a worker, plots left in a script are not worth rendering a second time."""
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        vars(pyplot).update(dict.fromkeys(("savefig", "pause", "show", "tight_layout"), lambda *_, **__: None))
+        pyplot.Figure.savefig = pyplot.savefig

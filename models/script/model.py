@@ -1,0 +1,85 @@
+"""The [model] table for a script of the user's."""
+
+import json
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from fragilis.models.parameters import Listed, Positive, Ratio, key_error
+from fragilis.models.script.edps import Dofs, code_name
+from fragilis.models.script.functions import PackedFunction
+from fragilis.models.structure import GRAVITY, Model
+
+
+class Script(Model):
+    """A plain OpenSeesPy script, or a function, that builds a structure and applies gravity."""
+
+    title: ClassVar[str] = "OpenSeesPy model"
+
+    script: Any
+    """As in "frame.py" or "frame.py:build", or from Python the function itself."""
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    """The function's keywords. In a plain script, each replaces the first top-level assignment of its name."""
+    g: Positive = GRAVITY
+    """Gravity in the script's units, such as 386.09 for inches. Time must be in seconds."""
+    direction: Dofs = (1,)
+    """The degree of freedom that is shaken. With two, a recording's two components act together."""
+    damping: Ratio | None = None
+    """Rayleigh damping of this ratio, in place of the script's own."""
+    control_node: int | None = None
+    """The node that a pushover drives. By default the highest that a displacement or drift demand names."""
+    height: Positive | None = None
+    """Of the control node, to turn drift into displacement. By default from the coordinates."""
+    files: Annotated[tuple[str, ...], Listed] = ()
+    """Files or globs that the script needs but that Python does not open, such as HDF5 files."""
+
+    @field_validator("script", mode="before")
+    @classmethod
+    def _check_script(cls, script: Any) -> Any:
+        script = fspath(script) if isinstance(script, PathLike) else script
+        if isinstance(script, str) and min(script, default="") < " ":
+            raise ValueError("is empty, or holds a backslash escape. Write the path with /, or in 'single' quotes")
+        if not (isinstance(script, str | PackedFunction) or callable(script)):
+            raise ValueError('name a file, as in "frame.py", or a function in one, as in "frame.py:build"')
+        return script
+
+    @field_validator("parameters")
+    @classmethod
+    def _plain_parameters(cls, parameters: dict[str, Any]) -> dict[str, Any]:
+        """As JSON would give them back, so that a stored run is repeated with the very same values."""
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, Path):
+                return str(value)
+            if not hasattr(value, "tolist"):
+                raise ValueError(f"{value!r} is not a number, text, list or table. Let the function make it instead")
+            return value.tolist()
+
+        return json.loads(json.dumps(parameters, default=plain))
+
+    @model_validator(mode="after")
+    def _check_directions(self) -> Self:
+        if len(set(self.direction)) < len(self.direction) or max(self.direction) > 3:
+            raise key_error("direction", "must be 1, 2 or 3, or two different ones, as in [1, 2]")
+        return self
+
+    @field_serializer("script", when_used="json")
+    def _name(self, script: Any) -> str:
+        return code_name(script)
+
+    @property
+    def components(self) -> int:
+        return len(self.direction)
+
+    def listed(self) -> list[tuple[str, Any, str]]:
+        stated = [row for row in super().listed() if row[0] in ("script", "g")]
+        return [*stated, *((name, value, "") for name, value in self.parameters.items())]
+
+    def assumptions(self) -> list[str]:
+        directions = " and ".join(map(str, self.direction))
+        return [
+            f"The structure, its units and its gravity loads are those of {code_name(self.script)}.",
+            f"Every support is shaken alike, along degree of freedom {directions}.",
+        ]

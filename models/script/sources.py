@@ -1,0 +1,52 @@
+"""A copy of the files that a script reads, from which every run is built.
+
+The copy makes a run depend on the files' contents alone. It cannot change while a campaign runs, it travels
+to a cluster, and whatever the script writes lands in a folder of that run's own.
+"""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Content:
+    """Bytes that go to a cluster only once."""
+
+    data: bytes
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Paths are relative to the script's folder, with forward slashes."""
+
+    files: dict[str, Content]
+    module_folders: tuple[str, ...] = ()
+    output_folders: tuple[str, ...] = ()
+    """Those that the script writes into without making them."""
+    parents: tuple[str, ...] = ()
+    """Names of the script's folder and those above it, for paths that climb out and back in."""
+    writes: bool = False
+    trace: str = ""
+    """Of the build among the original files."""
+
+    @contextmanager
+    def unpacked(self) -> Iterator[Path]:
+        """The script's folder, in a fresh copy."""
+        climb = max(path.split("/").count("..") for path in (".", *self.files, *self.module_folders))
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            folder = Path(scratch, *["_"] * (climb - len(self.parents)), *self.parents).resolve()
+            for path in (".", *self.output_folders):
+                (folder / path).mkdir(parents=True, exist_ok=True)
+            for path, content in self.files.items():
+                (folder / path).parent.mkdir(parents=True, exist_ok=True)
+                (folder / path).write_bytes(content.data)
+            yield folder

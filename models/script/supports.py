@@ -1,0 +1,34 @@
+"""Where a user's model meets the ground, and how high its nodes stand."""
+
+import numpy as np
+
+from fragilis.models.backend import OpenSees
+from fragilis.models.demands import Probe, Signal
+
+
+def base_nodes(ops: OpenSees, dof: int) -> list[int]:
+    """Nodes held along `dof`: fixed, or tied to one that is, as a column is to its base spring's fixed node."""
+    held = [node for node in ops.getFixedNodes() if dof in ops.getFixedDOFs(node)]
+    tied = [(node, other) for node in ops.getConstrainedNodes() for other in ops.getRetainedNodes(node)]
+    ties = [set(pair) for pair in tied if dof in ops.getConstrainedDOFs(*pair)]
+    for node in held:  # it grows as ties are followed
+        held += [other for tie in ties if node in tie for other in tie if other not in held]
+    return held
+
+
+def base_shear(nodes: list[int], dof: int) -> Signal:
+    """The force that the structure puts on these supports, without damping forces."""
+    return {Probe("nodeReaction", (node, dof)): -1.0 for node in nodes}
+
+
+def elevations(ops: OpenSees, directions: tuple[int, ...]) -> dict[int, float]:
+    """Each node's height above the lowest support. Up is the unshaken axis along which the supports are most level."""
+    nodes = ops.getNodeTags()
+    points = {node: [*ops.nodeCoord(node), 0.0, 0.0][:3] for node in nodes}
+    supports = np.array([points[node] for node in base_nodes(ops, directions[0]) or nodes])
+    extent = np.ptp(list(points.values()), axis=0)
+    axes = [axis for axis in range(3) if axis + 1 not in directions and extent[axis]]
+    if not axes:
+        return dict.fromkeys(nodes, 0.0)
+    up = min(axes, key=lambda axis: (np.ptp(supports[:, axis]) / extent[axis], -extent[axis]))
+    return {node: point[up] - float(supports[:, up].min()) for node, point in points.items()}
