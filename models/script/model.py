@@ -74,8 +74,10 @@ class Script(Model):
         return len(self.direction)
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        stated = [row for row in super().listed() if row[0] in ("script", "g")]
-        return [*stated, *((name, value, "") for name, value in self.parameters.items())]
+        return [
+            ("g", self.g, "Gravity in the script's units."),
+            *((name, value, "") for name, value in self.parameters.items()),
+        ]
 
     def assumptions(self) -> list[str]:
         directions = " and ".join(map(str, self.direction))
