@@ -10,6 +10,7 @@ from fragilis.analysis.study.loading import load_study
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.study.variables import RandomVariable
+from fragilis.analysis.verification import verify
 
 __all__ = [
     "Analysis",
@@ -25,4 +26,5 @@ __all__ = [
     "modes",
     "pushover",
     "run",
+    "verify",
 ]

@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fragilis.analysis.description import describe, inputs
 from fragilis.analysis.errors import CampaignError
@@ -39,7 +40,8 @@ def run(
     with ExitStack() as workers, ExitStack() as lock:
         cluster = workers.enter_context(cluster_pool(scheduler)) if scheduler is not None else None
         local = workers.enter_context(local_pool(jobs or (1 if cluster else jobs)))
-        prepared = Preparation(study, local)
+        scratch = lock.enter_context(TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True))
+        prepared = Preparation(study, local, Path(scratch))
         warn(prepared.warnings)
         stored = lock.enter_context(store.writing(folder))
         stored.begin(describe(prepared), inputs(prepared))

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from fragilis.analysis.direct.history import REVISION, Integration
 from fragilis.analysis.direct.survey import Survey
+from fragilis.analysis.shaking import REVISION, Integration, SharedFile
 from fragilis.analysis.study.study import Study
 from fragilis.models.backend import opensees_version
 from fragilis.models.structure import Model
@@ -31,6 +31,9 @@ class Specimen:
     integration: Integration
     survey: Survey | Outcome
     """An Outcome where the model could not be built. Each of its runs then ends that way."""
+    reduction: SharedFile | None = None
+    modes: int = 0
+    """How many the reduction kept."""
 
     @cached_property
     def description(self) -> bytes:

@@ -71,5 +71,6 @@ def _model(cases: list[Case]) -> dict[str, Any]:
         "sketch": model.sketch(),
         "modes": [asdict(mode) for mode in survey.modes],
         "dynamics": asdict(survey.dynamics),
+        "reduced_modes": specimen.modes,
         "geometry": survey.geometry,
     }

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 from fragilis.analysis.cases import Case, Specimen, Subject
-from fragilis.analysis.direct.history import Integration
 from fragilis.analysis.direct.survey import Survey
 from fragilis.analysis.parallel.child import Fault
 from fragilis.analysis.parallel.pool import Pool
 from fragilis.analysis.parallel.worker import Reply
+from fragilis.analysis.reductions import assign_engines
+from fragilis.analysis.shaking import Integration
 from fragilis.analysis.study import variations
 from fragilis.analysis.study.sections import Motions
 from fragilis.analysis.study.study import Study
@@ -23,7 +25,7 @@ from fragilis.motions.errors import InputError
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion
 from fragilis.motions.sets import load_records, pair_components
-from fragilis.results.runs import Limit, Outcome
+from fragilis.results.runs import Outcome
 
 STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by over 3%
 
@@ -31,7 +33,7 @@ STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by ov
 class Preparation:
     """A study's cases, the motions that they use, and the warnings that they give rise to."""
 
-    def __init__(self, study: Study, pool: Pool) -> None:
+    def __init__(self, study: Study, pool: Pool, scratch: Path) -> None:
         self.study = study
         self.motions: dict[Motion, int] = {}
         self.warnings: dict[str, None] = {}
@@ -55,11 +57,17 @@ class Preparation:
         surveyed = survey_all([model.study for own in models for model in own], pool)
         if all(isinstance(reply.value, Fault) for _, reply in surveyed):
             value_of(surveyed[0][1], study)
-        found = iter(surveyed)
+        each_model = [
+            (case, sample, model) for case, own in zip(cases, models, strict=True) for sample, model in enumerate(own)
+        ]
+        specimens = [
+            (place[2].study, self._specimen(*place, *found)) for place, found in zip(each_model, surveyed, strict=True)
+        ]
+        assigned, warnings = assign_engines(specimens, pool, scratch)
+        self.warnings |= dict.fromkeys(warnings)
+        ready = iter(assigned)
         self.cases = [
-            self._case(
-                index, case, [self._specimen(case, n, model, *next(found)) for n, model in enumerate(own)], shaking
-            )
+            self._case(index, case, [next(ready) for _ in own], shaking)
             for index, (case, own, shaking) in enumerate(zip(cases, models, motions, strict=True))
         ]
 
@@ -109,11 +117,7 @@ class Preparation:
 
         subjects = [subject(specimens[0], motion) for motion in motions]
         subjects += [subject(specimen, motions[n % len(motions)]) for n, specimen in enumerate(specimens[1:])]
-        limits = [
-            Limit(name, state.edp, state.limit, preset, state.on_collapse, analysis.nonconverged)
-            for (preset, name), state in study.limits().items()
-        ]
-        return Case(case.name, case.values, study, measure, limits, specimens, subjects)
+        return Case(case.name, case.values, study, measure, study.limits(), specimens, subjects)
 
     def _check_demands(self, study: Study, demands: dict[str, Demand]) -> None:
         def check(edp_key: str, limit_key: str, edp: str, limit: float) -> None:
@@ -126,9 +130,10 @@ class Preparation:
 
         for edp, cap in study.collapse.items():
             check("analysis.collapse", f"analysis.collapse.{edp}", edp, cap)
-            if demands[edp].keep == "residual":
+            if demands[edp].residual:
                 raise study.error("analysis.collapse", f"{edp} is known only after a run. Cap a peak demand instead")
-        for (preset, name), state in study.limits().items():
+        for state in (state for state in study.limits() if not state.any_of):
+            preset, name = state.preset, state.name
             key = "limit_states.presets" if preset else f"limit_states.{name}"
             check(key if preset else f"{key}.edp", f"{key}.limit", state.edp, state.limit)
             if state.limit > (cap := study.collapse.get(state.edp, math.inf)):

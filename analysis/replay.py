@@ -1,18 +1,19 @@
 """Repeating one stored run, to look into it."""
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from fragilis.analysis.direct.history import Integration, Shaking, Task
+from fragilis.analysis.direct.engine import DirectShaking
 from fragilis.analysis.direct.survey import survey
 from fragilis.analysis.parallel.child import Fault
 from fragilis.analysis.parallel.pool import local_pool
 from fragilis.analysis.runner import outcome_of
+from fragilis.analysis.shaking import Integration, Shaking, Task
 from fragilis.analysis.surveys import patience
 from fragilis.models.demands import Demand, displacement
 from fragilis.models.registry import restore
@@ -24,6 +25,34 @@ from fragilis.results import store
 from fragilis.results.history import GROUND, SHEAR, SWAY, RunHistory
 from fragilis.results.plan import Plan
 from fragilis.results.runs import KEY_LENGTH, Outcome
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What the store keeps of how a run was made."""
+
+    model: Model
+    motion: Motion
+    scale: float
+    integration: Integration
+    timeout: float
+
+    @classmethod
+    def stored(cls, stored: store.Store, key: str) -> Self:
+        recipe = stored.recipes(key)[key]
+        described = json.loads(stored.content(recipe["specimen"]))
+        return cls(
+            restore(described["model"], recipe["surroundings"], stored.content),
+            Motion(tuple(stored.record(fields) for fields in recipe["records"])),
+            recipe["scale"],
+            Integration(**described["integration"]),
+            max(case["analysis"]["timeout"] for case in stored.get("plan")["cases"]),
+        )
+
+    def task(self) -> Task:
+        """In a worker, since it builds the model."""
+        dynamics = survey(self.model, self.integration.solver).dynamics
+        return Task(self.model, dynamics, self.motion, self.scale, self.integration, self.timeout)
 
 
 def inspect(
@@ -46,20 +75,16 @@ def inspect(
         recipes = stored.recipes(run or _find(stored, plan, record, im, case, sample))
         if len(recipes) != 1:
             raise InputError(f"{folder}: {len(recipes)} runs have an id that starts {run!r}. Copy one from runs.csv")
-        ((key, recipe),) = recipes.items()
-        before, described = stored.outcome(key), json.loads(stored.content(recipe["specimen"]))
+        (key,) = recipes
+        before = stored.outcome(key)
         assert before is not None
-        motion = Motion(tuple(stored.record(fields) for fields in recipe["records"]))
-        title = f"{motion.name}, scaled by {recipe['scale']:.4g}"
-        if "unbuilt" in described:
-            return RunHistory(key[:KEY_LENGTH], title, before, before, {}, before.message)
-        model = restore(described["model"], recipe["surroundings"], stored.content)
-    integration = Integration(**described["integration"])
-    integration = integration if trim is None else replace(integration, trim=trim)
-    timeout = max(each.analysis["timeout"] for each in plan.cases)
+        if "unbuilt" in json.loads(stored.content(recipes[key]["specimen"])):
+            return RunHistory(key[:KEY_LENGTH], "a model that could not be built", before, before, {}, before.message)
+        recipe = Recipe.stored(stored, key)
+    title = f"{recipe.motion.name}, scaled by {recipe.scale:.4g}"
+    recipe = recipe if trim is None else replace(recipe, integration=replace(recipe.integration, trim=trim))
     with local_pool(1) as pool:
-        arguments = model, motion, recipe["scale"], integration, timeout
-        reply = pool.submit(_record_everything, *arguments, timeout=patience(timeout)).result()
+        reply = pool.submit(_record_everything, recipe, before.engine, timeout=patience(recipe.timeout)).result()
     value, histories = (reply.value, {}) if isinstance(reply.value, Fault) else reply.value
     return RunHistory(key[:KEY_LENGTH], title, outcome_of(replace(reply, value=value)), before, histories, reply.log)
 
@@ -82,26 +107,41 @@ def _find(stored: store.Store, plan: Plan, record: str | None, im: float | None,
     return min(runs, key=lambda run: abs(run.im - (im or 0))).key
 
 
-def _record_everything(
-    model: Model, motion: Motion, scale: float, integration: Integration, timeout: float
-) -> tuple[Outcome, dict[str, Array]]:
-    task = Task(model, survey(model, integration.solver).dynamics, motion, scale, integration, timeout)
-    with model.built() as structure:
-        loop: dict[str, Any] = {}
+def _record_everything(recipe: Recipe, engine: str) -> tuple[Outcome, dict[str, Array]]:
+    task = recipe.task()
+    with task.model.built() as structure:
+        loop = {}
         if structure.sway and structure.base_shear:
             top = {displacement(structure.sway.node, structure.directions[0]): 1.0}
-            loop = {SWAY: Demand(SWAY, "", [top]), SHEAR: Demand(SHEAR, "", [structure.base_shear])}
-        shaking = Shaking(task, replace(structure, demands={**structure.demands, **loop}))
+            # With no accuracy asked of them, they leave the reduced engine's choice of modes as it was.
+            loop = {
+                name: Demand(name, "", [signal], accuracy=1e9)
+                for name, signal in ((SWAY, top), (SHEAR, structure.base_shear))
+            }
+        structure = replace(structure, demands={**structure.demands, **loop})
+        shaking: Shaking
+        if engine == "reduced":
+            from fragilis.analysis.reduced.engine import ReducedShaking
+            from fragilis.analysis.reduced.reduce import reduce
+
+            shaking = ReducedShaking(task, reduce(task.model, structure, task.dynamics), keep_history=True)
+        else:
+            shaking = DirectShaking(task, structure, keep_history=True)
         outcome = shaking.run()
-    signals = shaking.signals
+    demands = {name: value for name, value in outcome.demands.items() if name not in loop}
+    return replace(outcome, demands=demands), _histories(shaking)
+
+
+def _histories(shaking: Shaking) -> dict[str, Array]:
+    signals, layout = shaking.signals, shaking.layout
+    series = {GROUND: shaking.ground_at(0, len(signals)).T / shaking.g}
+    for name, demand in layout.demands.items():
+        sizes = layout.sizes(name, signals)
+        series[name] = sizes if demand.form in ("tension", "compression") else layout.of(name, signals)
+        if demand.places:  # there may be hundreds
+            series[name] = series[name][:, [sizes.max(axis=0).argmax()]]
     histories = {"time": shaking.start_time + shaking.dt * np.arange(len(signals))}
-    ground = shaking.ground_at(0, len(signals)).T / structure.g
-    for name, columns in {
-        GROUND: ground,
-        **{n: shaking.readings.of(n, signals) for n in shaking.readings.demands},
-    }.items():
+    for name, columns in series.items():
         for number, column in enumerate(columns.T, 1):
             histories[name if columns.shape[1] == 1 else f"{name}[{number}]"] = column
-    return replace(
-        outcome, demands={name: value for name, value in outcome.demands.items() if name not in loop}
-    ), histories
+    return histories

@@ -5,7 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 
 from fragilis.analysis.cases import Case, Request
-from fragilis.analysis.direct.history import Task, integrate
+from fragilis.analysis.engines import integrate
 from fragilis.analysis.errors import CampaignError
 from fragilis.analysis.methods import METHODS
 from fragilis.analysis.methods.method import Track
@@ -13,6 +13,7 @@ from fragilis.analysis.parallel.child import Fault
 from fragilis.analysis.parallel.pool import Pool
 from fragilis.analysis.parallel.worker import Reply
 from fragilis.analysis.progress import Report
+from fragilis.analysis.shaking import Task
 from fragilis.analysis.surveys import patience, value_of
 from fragilis.results.runs import Outcome, Run, Status
 from fragilis.results.store import Store, record_fields
@@ -126,6 +127,7 @@ class Runner:
             request.scale,
             specimen.integration,
             study.analysis.timeout,
+            specimen.reduction,
         )
         self._flying[self.pool.submit(integrate, task, timeout=patience(study.analysis.timeout))] = request
 

@@ -28,7 +28,9 @@ def value_of(reply: Reply, study: Study, context: str = "") -> Any:
     if reply.value.kind == "refused":
         message = reply.explained()
         raise ModelError(
-            located(study.file, "" if message.startswith(("edps.", "model.")) else "model", message + context)
+            located(
+                study.file, "" if message.startswith(("edps.", "model.", "analysis.")) else "model", message + context
+            )
         )
     raise CampaignError(located(study.file, f"the model{context} cannot be built", reply.explained()))
 

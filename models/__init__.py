@@ -5,5 +5,7 @@ from fragilis.models.concrete.pier import Pier
 from fragilis.models.errors import ModelError
 from fragilis.models.limits import LimitState
 from fragilis.models.script.model import Script
+from fragilis.models.steel.pipe import Pipe
+from fragilis.models.steel.rack import PipeRack
 
-__all__ = ["LimitState", "ModelError", "Pier", "Script", "opensees"]
+__all__ = ["LimitState", "ModelError", "Pier", "Pipe", "PipeRack", "Script", "opensees"]

@@ -27,16 +27,24 @@ Signal = Mapping[Probe, float]
 class Demand:
     """One number for a run, from the histories of one or more signals.
 
-    `keep` is "peak" for the largest absolute value of any signal at any time, "positive" for the largest
-    signed value, and "residual" for the largest absolute value once the motion has died out. With
-    `resultant`, successive pairs of signals are the two components of a vector.
+    It is the peak over time and place, or with `residual` the value once the motion has died out. `form` says how
+    signals give the value at one place:
+
+    - "absolute" or "signed": each signal is a place.
+    - "resultant": each pair is the two components of a vector.
+    - "tension" or "compression": each three are a round section's axial strain and its two bending strains.
     """
 
     label: str
     unit: str
     signals: Sequence[Signal]
-    keep: Literal["peak", "positive", "residual"] = "peak"
-    resultant: bool = False
+    form: Literal["absolute", "signed", "resultant", "tension", "compression"] = "absolute"
+    residual: bool = False
+    places: Sequence[str] = ()
+    """A name for each place, so that a run can say where its peak was."""
+    accuracy: float = 0.005
+    negligible: float = 0.0
+    """How far, in proportion and outright, the reduced engine's leaving out modes may change it."""
     plausible: float | None = None
     """For a ratio, the largest limit that is not surely a percentage typed by mistake."""
 

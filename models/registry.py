@@ -5,13 +5,17 @@ from typing import Any
 
 from fragilis.models.concrete.pier import Pier
 from fragilis.models.script.bound import BoundScript
+from fragilis.models.steel.rack import PipeRack
 from fragilis.models.structure import Model
 
-MODELS: dict[str, type[Model]] = {"pier": Pier}
+MODELS: dict[str, type[Model]] = {
+    "pier": Pier,
+    "pipe_rack": PipeRack,
+}
 
 
 def restore(identity: dict[str, Any], surroundings: dict[str, Any], content: Callable[[str], bytes]) -> Model:
     """A model from what a store keeps of it. `content` gives its attachments by digest."""
     if "script" in identity:
         return BoundScript.restored(identity, surroundings, content)
-    return MODELS[identity["type"]].model_validate(identity)
+    return MODELS[identity["type"]].model_validate(identity | surroundings)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 from fragilis.models.backend import OpenSees, opensees
 from fragilis.models.demands import Demand, Signal
 from fragilis.models.errors import ModelError
+from fragilis.models.limits import LimitState
 from fragilis.models.parameters import Parameters
 
 GRAVITY = 9.80665
@@ -39,6 +40,39 @@ class Sway:
 
 
 @dataclass(frozen=True)
+class Hinge:
+    """A bilinear spring with kinematic hardening: item `index` of a zero-length element's basic forces."""
+
+    element: int
+    index: int
+    stiffness: float
+    strength: float
+    hardening: float
+    """Slope of force against plastic deformation."""
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Some part is elastic only while this signal stays within its bounds. `what` says what then happens."""
+
+    signal: Signal
+    low: float
+    high: float
+    what: str
+
+
+@dataclass(frozen=True)
+class Yielding:
+    """A model's word that it is elastic but for these hinges, while its guards hold.
+
+    Its masses must be at nodes, and its constraints only `fix` and `equalDOF`.
+    """
+
+    hinges: tuple[Hinge, ...]
+    guards: tuple[Guard, ...] = ()
+
+
+@dataclass(frozen=True)
 class Structure:
     """A model as it stands in OpenSees, with its gravity loads applied and held."""
 
@@ -57,6 +91,8 @@ class Structure:
     free_tag: int = 1_000_000
     """No load pattern or time series has this tag or the next."""
     warnings: Sequence[str] = ()
+    yielding: Yielding | str = "it has materials other than elastic ones and bilinear hinges"
+    """What the reduced engine needs to know, or why it cannot be used."""
 
 
 class Model(Parameters):
@@ -75,6 +111,14 @@ class Model(Parameters):
     def build(self, ops: OpenSees) -> Structure:
         """Issue the commands to an empty OpenSees model, and apply gravity."""
         raise NotImplementedError
+
+    def presets(self) -> dict[str, dict[str, LimitState]]:
+        """Sets of limit states that follow from the model's own parameters."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        """About parameters that are allowed but doubtful."""
+        return []
 
     def assumptions(self) -> list[str]:
         """Sentences for the report: what the model includes, and what it leaves out."""
@@ -120,13 +164,15 @@ def configure(ops: OpenSees, commands: Mapping[str, Command], analysis: str) -> 
     """Replace the analysis with a "Static" or "Transient" one made of these commands."""
     ops.wipeAnalysis()
     for name in ("constraints", "numberer", "system", "test", "algorithm", "integrator"):
-        getattr(ops, name)(*commands[name])
+        try:
+            getattr(ops, name)(*commands[name])
+        except ops.OpenSeesError:
+            raise ModelError(f"analysis.solver.{name}: OpenSees does not take {list(commands[name])}") from None
     ops.analysis(analysis)
 
 
-def apply_gravity(ops: OpenSees, solver: Mapping[str, Command], tolerance: float = 1e-10) -> None:
+def apply_gravity(ops: OpenSees, solver: Mapping[str, Command], tolerance: float = 1e-10, steps: int = 10) -> None:
     """Raise the load patterns to their full value, hold them, and restart the clock."""
-    steps = 10
     static: dict[str, Command] = {
         "test": ("NormDispIncr", tolerance, 50),
         "algorithm": ("Newton",),

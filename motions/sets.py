@@ -16,6 +16,7 @@ Source = str | PathLike[str] | Record
 
 # The package's combined "nearfield" set depends on an xarray default that is being withdrawn.
 BUILT_IN = {"p695-far-field": ("farfield",), "p695-near-field": ("nearfield_pulse", "nearfield_no_pulse")}
+_VERTICAL = ("UP", "DWN", "DOWN", "V", "VER", "VRT", "Z", "UD", "HNZ", "HLZ", "BHZ", "HHZ")
 
 
 def load_records(
@@ -105,7 +106,7 @@ def pair_components(records: Sequence[Record]) -> list[Motion]:
     for record in records:
         groups.setdefault(partner.get(record.name, record.recording), []).append(record)
     for group in groups.values():
-        if len(group) != 2:
+        if len(group) != 2 or any(record.component.upper() in _VERTICAL for record in group):
             names = ", ".join(record.name for record in group)
             raise InputError(f"{names}: a recording needs exactly two horizontal components to be paired")
     return [Motion(tuple(group)) for group in groups.values()]

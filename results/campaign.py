@@ -11,6 +11,7 @@ from fragilis.results import store
 from fragilis.results.files import write_whole
 from fragilis.results.plan import Plan
 from fragilis.results.runs import Run
+from fragilis.results.verification import differences
 
 # pandas, SciPy and matplotlib load on first use: workers import this package, and need none of them.
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Results:
         with store.reading(Path(folder)) as stored:
             self._plan = Plan.from_data(stored.get("plan"))
             self._runs = stored.runs()
+            self._repeats = stored.get("verification") or {}
             self.finished: bool = stored.get("finished")
             self.new_runs: int = stored.get("new_runs") or 0
             """How many analyses the latest command made; it found the other runs in the store."""
@@ -73,6 +75,13 @@ class Results:
 
         return fragility_table(fragility for case in self._fragilities for fragility in case)
 
+    @property
+    def verification(self) -> "pd.DataFrame":
+        """One row for each demand of each run that `verify` repeated."""
+        import pandas as pd
+
+        return pd.DataFrame(differences(self._plan, self._runs, self._repeats))
+
     def curve(self, limit_state: str, *, case: str | None = None, preset: str | None = None) -> "Curve":
         """One curve, to evaluate. `case` and `preset` are needed only where the name alone is ambiguous."""
         found = [
@@ -95,7 +104,11 @@ class Results:
 
         write_whole(self.folder / "runs.csv", csv_bytes(self.runs))
         write_whole(self.folder / "fragility.csv", csv_bytes(self.fragility))
-        return write_page(self.folder, self._plan, self._by_case, self._fragilities, self.finished)
+        if checked := differences(self._plan, self._runs, self._repeats):
+            write_whole(self.folder / "verification.csv", csv_bytes(self.verification))
+        else:
+            (self.folder / "verification.csv").unlink(missing_ok=True)
+        return write_page(self.folder, self._plan, self._by_case, self._fragilities, self.finished, checked)
 
     @cached_property
     def _by_case(self) -> list[list[Run]]:

@@ -14,6 +14,7 @@ from fragilis.results.fits.bootstrap import Bootstrap
 from fragilis.results.fits.cloud import fit_ratios
 from fragilis.results.fits.curve import Curve
 from fragilis.results.fits.lognormal import fit_brackets, fit_state_ranges
+from fragilis.results.governing import Cause, causes
 from fragilis.results.plan import Case, Plan
 from fragilis.results.runs import Limit, Outcome, Run
 
@@ -27,6 +28,7 @@ class Fragility:
     curve: Curve
     nominal: Curve | None = None
     """Where parameters are sampled: the curve with each of them at its median."""
+    causes: Sequence[Cause] = ()
 
     @property
     def beta_model(self) -> float:
@@ -120,7 +122,7 @@ def _families(limits: Sequence[Limit]) -> list[list[Limit]]:
     """Limit states that are damage states of one scale, least severe first."""
     families: dict[tuple[str, str, str], list[Limit]] = defaultdict(list)
     for limit in limits:
-        families[limit.preset, limit.edp, limit.on_collapse].append(limit)
+        families[limit.preset, limit.edp or limit.name, limit.on_collapse].append(limit)
     return [sorted(family, key=lambda limit: limit.limit) for family in families.values()]
 
 
@@ -164,6 +166,19 @@ def _note_crossings(case: Case, curves: dict[Limit, Curve]) -> None:
                     curves[severer] = second.noting(f"It crosses the curve for {milder.name} at {crossing:.3g}.")
 
 
+def _note_dips(curves: dict[Limit, Curve]) -> None:
+    """A system fails whenever a part does, but curves fitted one by one need not respect that."""
+    for limit, system in curves.items():
+        if limit.any_of and system.identified:
+            grid = system.median * np.exp(np.linspace(-3, 3, 61) * system.beta)
+            parts = [part for part in limit.any_of if part in curves and curves[part].identified]
+            gaps = {part.name: curves[part].probability(grid) - system.probability(grid) for part in parts}
+            name = max(gaps, key=lambda name: gaps[name].max(), default=None)
+            if name and gaps[name].max() > 0.01:
+                gap, where = gaps[name].max(), grid[gaps[name].argmax()]
+                curves[limit] = system.noting(f"As fitted it dips below its part {name}, by {gap:.2f} at {where:.3g}.")
+
+
 def main_evidence(plan: Plan, case: Case, runs: Sequence[Run]) -> Evidence:
     """The runs of the sampled models where there are any, else those of the one model."""
     return Evidence(plan, case, [run for run in runs if run.sample or not case.samples])
@@ -174,8 +189,12 @@ def fit_case(plan: Plan, case: Case, runs: Sequence[Run], finished: bool) -> lis
     curves = _curves(evidence)
     _note_failures(evidence, curves)
     _note_crossings(case, curves)
-    nominal = {}
+    _note_dips(curves)
+    nominal, traces = {}, evidence.traces()
     if case.samples:
         nominal = _curves(Evidence(plan, case, [run for run in runs if not run.sample], intervals=False))
     partial = "" if finished else "The campaign is not finished."
-    return [Fragility(case, limit, curves[limit].noting(partial), nominal.get(limit)) for limit in case.limits]
+    return [
+        Fragility(case, limit, curves[limit].noting(partial), nominal.get(limit), causes(traces, limit))
+        for limit in case.limits
+    ]

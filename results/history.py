@@ -48,7 +48,8 @@ class RunHistory:
     def histories(self) -> "pd.DataFrame":
         """A row for the state at rest and one for each step: record time, ground motion, and each demand, signed.
 
-        A demand over several storeys, nodes or directions has a numbered column for each.
+        A demand over several storeys, nodes or directions has a numbered column for each; one over many named
+        places is given where it peaked.
         """
         import pandas as pd
 

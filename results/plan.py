@@ -60,8 +60,11 @@ class Plan:
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:
+        def limit(fields: dict[str, Any]) -> Limit:
+            return Limit(**{**fields, "any_of": tuple(map(limit, fields["any_of"]))})
+
         def case(fields: dict[str, Any]) -> Case:
-            limits = [Limit(**limit) for limit in fields["limits"]]
+            limits = list(map(limit, fields["limits"]))
             return Case(**{**fields, "intensity": Intensity(**fields["intensity"]), "limits": limits})
 
         return cls(**{**data, "cases": [case(fields) for fields in data["cases"]]})

@@ -25,6 +25,8 @@ class Outcome:
     retries: int = 0
     """Steps that converged only with another algorithm or in parts."""
     message: str = ""
+    places: Mapping[str, str] = field(default_factory=dict)
+    """Where each demand that has several places had its peak."""
 
     @property
     def failed(self) -> bool:
@@ -54,10 +56,21 @@ class Limit:
     preset: str = ""
     on_collapse: str = "exceed"
     nonconverged: str = "unknown"
+    any_of: tuple["Limit", ...] = ()
+    """For a state that is reached with the first of these. Its `edp` is empty and its `limit` is 1."""
+
+    @property
+    def parts(self) -> tuple["Limit", ...]:
+        return self.any_of or (self,)
+
+    def governing(self, outcome: Outcome) -> "Limit":
+        """The part that is nearest its limit, or furthest past it."""
+        return max(self.parts, key=lambda part: outcome.demands.get(part.edp, 0.0) / part.limit)
 
     def ratio(self, outcome: Outcome) -> float:
         """Demand over limit; NaN where the run gave no such demand."""
-        return outcome.demands.get(self.edp, math.nan) / self.limit
+        part = self.governing(outcome) if self.any_of else self
+        return outcome.demands.get(part.edp, math.nan) / part.limit
 
     def collapsed(self, outcome: Outcome) -> bool:
         counted = outcome.status == "nonconverged" and self.nonconverged == "collapse"

@@ -23,7 +23,8 @@ _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (
     key TEXT PRIMARY KEY, status TEXT NOT NULL, demands TEXT NOT NULL, engine TEXT NOT NULL,
-    seconds REAL NOT NULL, retries INTEGER NOT NULL, message TEXT NOT NULL, recipe TEXT NOT NULL);
+    seconds REAL NOT NULL, retries INTEGER NOT NULL, message TEXT NOT NULL, places TEXT NOT NULL,
+    recipe TEXT NOT NULL);
 CREATE TABLE members (
     case_index INTEGER, sample INTEGER, motion INTEGER, im REAL, scale REAL, key TEXT NOT NULL REFERENCES runs,
     PRIMARY KEY (case_index, sample, motion, im));
@@ -33,15 +34,17 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-_OUTCOME = "status, demands, engine, seconds, retries, message"
+_OUTCOME = "status, demands, engine, seconds, retries, message, places"
 
 
 class StorageError(OSError):
     """The campaign's folder cannot be written. What was already stored is intact."""
 
 
-def _outcome(status: Any, demands: str, *rest: Any) -> Outcome:
-    return Outcome(status, json.loads(demands), *rest)
+def _outcome(
+    status: Any, demands: str, engine: str, seconds: float, retries: int, message: str, places: str
+) -> Outcome:
+    return Outcome(status, json.loads(demands), engine, seconds, retries, message, json.loads(places))
 
 
 class Store:
@@ -93,7 +96,8 @@ class Store:
     def add_outcome(self, key: str, outcome: Outcome, recipe: Mapping[str, Any]) -> None:
         row = (outcome.status, json.dumps(outcome.demands), outcome.engine, outcome.seconds, outcome.retries)
         self._db.execute(
-            "REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (key, *row, outcome.message, json.dumps(recipe))
+            "REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (key, *row, outcome.message, json.dumps(outcome.places), json.dumps(recipe)),
         )
 
     def add_member(self, run: Run) -> None:

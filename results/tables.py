@@ -59,7 +59,9 @@ def fragility_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
             "beta_low": curve.beta_low,
             "beta_high": curve.beta_high,
             "edp": limit.edp,
-            "limit": limit.limit,
+            "limit": float("nan") if limit.any_of else limit.limit,
+            "governing": fragility.causes[0].name if limit.any_of and fragility.causes else "",
+            "place": fragility.causes[0].place if fragility.causes else "",
         }
         if nominal := fragility.nominal:
             row |= {"median_nominal": nominal.median, "beta_records": nominal.beta, "beta_model": fragility.beta_model}

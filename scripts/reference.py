@@ -17,6 +17,7 @@ from fragilis.models.limits import DAMAGE_STATES, PRESETS, LimitState
 from fragilis.models.registry import MODELS
 from fragilis.models.script.edps import KINDS
 from fragilis.models.script.model import Script
+from fragilis.models.steel.pipe import Loop, Pipe
 from fragilis.results.numbers import number
 
 _INTRODUCTION = """\
@@ -29,7 +30,7 @@ accelerations are in g. An unknown key is an error. A top-level `name` names the
 without it the file's name does.
 
 Any key can be changed for one command with `--set model.height=7`, or from Python with
-`load_study(path, {"model.height": 7})`.
+`load_study(path, {"model.height": 7})`. A key that is set is no longer swept or sampled.
 """
 
 
@@ -57,6 +58,8 @@ def _sections() -> Iterator[str]:
     yield _INTRODUCTION
     for name, model in MODELS.items():
         yield from _table(f'`[model]` with `type = "{name}"`', model)
+    yield from _table("A pipe, `[model.pipes.NAME]`", Pipe, 3)
+    yield from _table("An expansion loop", Loop, 3)
     yield from _table("`[model]` with `script`", Script)
     yield '## `[edps]`\n\nA script\'s demands, by name: `roof = { kind = "displacement", node = 3 }`.\n'
     for definition in dict.fromkeys(KINDS.values()):

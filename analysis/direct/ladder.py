@@ -14,8 +14,8 @@ class Rung:
 
 
 RUNGS = (
-    Rung(("NewtonLineSearch", "-type", "Bisection"), 50),  # for stiff hinges, round which Newton cycles
-    Rung(("KrylovNewton",), 100),
+    Rung(("KrylovNewton",), 100),  # one factorisation, and it breaks Newton's cycles round stiff hinges
+    Rung(("NewtonLineSearch", "-type", "Bisection"), 50),
     Rung(("ModifiedNewton", "-initial"), 500),  # slow, but indifferent to a singular tangent
 )
 HALVINGS = 5

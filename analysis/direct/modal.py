@@ -10,14 +10,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.models.backend import OpenSees
+from fragilis.models.demands import Demand, Probe
 from fragilis.models.errors import ModelError
 from fragilis.models.structure import Command, Structure, configure
 from fragilis.motions.units import Array
 
 MODE_COUNTS = (12, 48)
 MASS_THAT_MATTERS = 0.9
+SHARE_THAT_MATTERS = 0.02  # of a demand; a short period may well be shaken several times harder than a long one
 ALWAYS_DENSE, EVER_DENSE = 120, 1500  # equations; the dense solver's time grows with their cube
 LONGEST_PERIOD = 300.0  # s; beyond it the stiffness is round-off
+
+TRIAL_STEP: dict[str, Command] = {
+    "test": ("NormDispIncr", 1.0, 1),
+    "algorithm": ("Linear",),
+    "integrator": ("Newmark", 0.5, 0.25),
+}
 
 UNSTABLE = (
     "the model is unstable: it is a mechanism, or it buckles under gravity. "
@@ -41,7 +49,7 @@ class Dynamics:
     period: float
     """T1: the first mode along the shaking; with two components, the geometric mean of the two."""
     shortest_period: float
-    """Of the modes that it takes to move 90% of the mass."""
+    """Of the modes that it takes to move 90% of the mass, and those that matter to a demand."""
     damping: float | None = None
     rayleigh: tuple[float, float] | None = None
     """Factors on mass and on committed stiffness."""
@@ -68,6 +76,7 @@ class Nodal:
         self.ops = ops
         self.nodes: list[int] = ops.getNodeTags()
         self.dofs = [(node, dof + 1) for node in self.nodes for dof in range(len(ops.nodeDisp(node)))]
+        self.index: dict[tuple[int | str, int | str], int] = {dof: number for number, dof in enumerate(self.dofs)}
         self.at_rest = self._reactions()
 
     def along(self, direction: int) -> Array:
@@ -157,19 +166,48 @@ def _handler(ops: OpenSees, own: Command) -> Command:
     return ("Transformation",)
 
 
+def _system(ops: OpenSees, own: Command) -> Command:
+    """The linear solver under ARPACK. SparseSYM gives wrong modes there, SuperLU crashes, and UmfPack is slow."""
+    if own[0] not in ("SparseSYM", "SparseSPD", "SparseGeneral", "SparseGEN", "SuperLU", "UmfPack"):
+        return own
+    try:
+        ops.wipeAnalysis()
+        ops.system("Mumps")
+    except ops.OpenSeesError:  # not in every build
+        return ("UmfPack",)
+    return ("Mumps",)
+
+
 def _prepare(ops: OpenSees, solver: Mapping[str, Command]) -> None:
-    commands: dict[str, Command] = {
-        **solver,
-        "test": ("NormDispIncr", 1.0, 1),
-        "algorithm": ("Linear",),
-        "integrator": ("Newmark", 0.5, 0.25),
-    }
-    configure(ops, commands, "Transient")
+    configure(ops, {**solver, **TRIAL_STEP, "system": _system(ops, solver["system"])}, "Transient")
     with redirect_stderr(io.StringIO()) as said:
         failed = ops.analyze(1, 1e-9) != 0
     print(said.getvalue(), end="", file=sys.stderr)
     if failed or "singular" in said.getvalue():  # LAPACK's solvers report success if the first pivot is the zero
         raise ModelError(UNSTABLE)
+
+
+def _last_mode_of(demand: Demand, nodal: Nodal, static: Array) -> int:
+    """The highest mode that matters to a demand, from each mode's displacements under a unit acceleration.
+
+    A mode of little mass can govern one, as in the storeys above an isolator, or in light equipment.
+    """
+
+    def along(node: int | str, dof: int | str) -> Array:
+        return static[:, nodal.index[node, dof]] if (node, dof) in nodal.index else np.zeros(len(static))
+
+    def share(probe: Probe) -> Array:
+        if probe.command == "nodeDisp":
+            return along(*probe.arguments)
+        if probe.command == "eleResponse":  # taken to follow how far the element's ends move apart
+            first, *_, last = nodal.ops.eleNodes(probe.arguments[0]) * 2
+            return np.linalg.norm([along(last, dof) - along(first, dof) for dof in range(1, 7)], axis=0)
+        return np.zeros(len(static))
+
+    sizes: Array = np.abs(
+        [np.sum([weight * share(probe) for probe, weight in signal.items()], axis=0) for signal in demand.signals]
+    ).max(axis=0)
+    return int(np.flatnonzero(sizes > SHARE_THAT_MATTERS * sizes.max()).max(initial=0))
 
 
 def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
@@ -190,7 +228,10 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
             break
     firsts = [int(np.argmax(row >= row.max() / 2)) for row in ratios]
     last = min(max(int((np.cumsum(row) < MASS_THAT_MATTERS).sum()) for row in ratios), omega.size - 1)
-    period, shortest = 2 * math.pi / np.exp(np.log(omega[firsts]).mean()), 2 * math.pi / omega[last]
+    factors = (np.array(masses) @ shapes.T) / modal_mass
+    static = shapes * (np.abs(factors).max(axis=0) / omega**2)[:, None]
+    highest = max([last, *(_last_mode_of(demand, nodal, static) for demand in structure.demands.values())])
+    period, shortest = 2 * math.pi / np.exp(np.log(omega[firsts]).mean()), 2 * math.pi / omega[highest]
 
     dynamics, damping = Dynamics(_rounded(period), _rounded(shortest)), [None] * omega.size
     if structure.damping:

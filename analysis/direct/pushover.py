@@ -61,8 +61,13 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
         configure(ops, commands, "Static")
 
         def attempt(increment: float) -> bool:
+            target = ops.nodeDisp(sway.node, direction) + increment
             ops.integrator("DisplacementControl", sway.node, direction, increment)
-            return ops.analyze(1) == 0
+            if ops.analyze(1) != 0:
+                return False
+            if abs(ops.nodeDisp(sway.node, direction) - target) > 0.01 * longest:
+                raise ModelError(f"OpenSees cannot drive node {sway.node}. Give a free one as model.control_node")
+            return True
 
         ladder = Ladder(ops, attempt, commands["test"], commands["algorithm"])
         origin, curve, converged = ops.nodeDisp(sway.node, direction), [(0.0, 0.0)], True

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.analysis.direct.modal import Dynamics, Modal, Mode, Nodal, analyse_modes
+from fragilis.analysis.direct.modal import TRIAL_STEP, Dynamics, Modal, Mode, Nodal, analyse_modes
+from fragilis.analysis.engines import obstacle_to_reduction
 from fragilis.models.backend import opensees
 from fragilis.models.demands import Demand
-from fragilis.models.structure import Command, Model, Structure
+from fragilis.models.structure import Command, Model, Structure, configure
 
 MODES_DRAWN = 3
 
@@ -21,15 +22,26 @@ class Survey:
     """Without their signals, which mean nothing outside the worker."""
     geometry: dict[str, Any]
     warnings: list[str]
+    obstacle: str | None
+    """To the reduced engine."""
 
 
 def survey(model: Model, solver: dict[str, Command]) -> Survey:
     with model.built() as structure:
+        # To find a misspelt command now. The system is tried with the modes.
+        configure(opensees(), {**structure.solver, **TRIAL_STEP, **solver, "system": ("BandGeneral",)}, "Transient")
         nodal = Nodal(opensees())
         modal = analyse_modes(nodal, replace(structure, solver={**structure.solver, **solver}))
         demands = {name: replace(demand, signals=()) for name, demand in structure.demands.items()}
-        warnings = [*structure.warnings, *_check_g(nodal, modal, structure)]
-        return Survey(modal.modes, modal.dynamics, demands, _geometry(nodal, modal), warnings)
+        warnings = [
+            *model.warnings(),
+            *structure.warnings,
+            *_check_g(nodal, modal, structure),
+            *_check_sideways(nodal, modal, structure),
+        ]
+        return Survey(
+            modal.modes, modal.dynamics, demands, _geometry(nodal, modal), warnings, obstacle_to_reduction(structure)
+        )
 
 
 def _check_g(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
@@ -47,13 +59,22 @@ def _check_g(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
     ]
 
 
+def _check_sideways(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
+    weight = structure.g * (modal.mass @ nodal.along(structure.directions[0]))
+    load = max(abs(nodal.at_rest @ nodal.along(direction)) for direction in structure.directions)
+    warning = (
+        f"A load of {load:.3g} along the shaking stays on through every earthquake. If it is a pushover's, take it out."
+    )
+    return [warning] if load > 1e-3 * weight else []
+
+
 def _geometry(nodal: Nodal, modal: Modal) -> dict[str, Any]:
-    """Nodes, elements, supports and the modes that move most mass, by position in the list of nodes."""
+    """Nodes, elements, supports and the first modes, by position in the list of nodes."""
     ops = nodal.ops
     position = {node: index for index, node in enumerate(nodal.nodes)}
     dimensions = max(len(ops.nodeCoord(node)) for node in nodal.nodes)
     points = [(ops.nodeCoord(node) + [0.0] * dimensions)[:dimensions] for node in nodal.nodes]
-    drawn = sorted(np.argsort([-mode.mass_ratio for mode in modal.modes], kind="stable")[:MODES_DRAWN].tolist())
+    drawn = sorted({modal.first, *range(min(MODES_DRAWN - (modal.first >= MODES_DRAWN), len(modal.modes)))})
     shapes = {}
     for mode in drawn:
         shape = np.zeros((len(points), dimensions))

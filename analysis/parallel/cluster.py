@@ -14,15 +14,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from fragilis.analysis.parallel.child import Fault
 from fragilis.analysis.parallel.worker import Reply, Worker
 from fragilis.analysis.progress import warn
+from fragilis.analysis.shaking import SharedFile
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.sources import Content
 from fragilis.motions.errors import InputError
 from fragilis.motions.record import Record
+from fragilis.results.files import write_whole
 
 CONNECT_SECONDS = 10
 LOSSES_BORNE = 5  # times that Dask may give a run up because workers died under it
@@ -78,6 +82,7 @@ class ClusterPool:
     def _share(self, key: str, value: Any) -> Any:
         """As a task and not scattered, so that the scheduler can restore it when its worker is lost."""
         if key not in self._shared:
+            value = value.path.read_bytes() if isinstance(value, SharedFile) else value
             self._shared[key] = self._client.submit(bytes, pickle.dumps(value), key=f"input-{key}-{self._campaign}")
         return self._shared[key]
 
@@ -97,10 +102,11 @@ def _pack(call: Any) -> tuple[bytes, dict[str, Any]]:
 
     class Packer(pickle.Pickler):
         def persistent_id(self, value: Any) -> str | None:
-            if not isinstance(value, Record | Content):
+            if not isinstance(value, Record | Content | SharedFile):
                 return None
-            bulky[value.digest] = value
-            return value.digest
+            key = f"file-{value.digest}" if isinstance(value, SharedFile) else value.digest
+            bulky[key] = value
+            return key
 
     buffer = io.BytesIO()
     Packer(buffer).dump(call)
@@ -110,12 +116,21 @@ def _pack(call: Any) -> tuple[bytes, dict[str, Any]]:
 # The rest runs on the Dask workers.
 _workers: dict[tuple[str, int], Worker] = {}
 _dismissed: set[str] = set()
+_folders: dict[str, TemporaryDirectory[str]] = {}
+_copying = threading.Lock()
 
 
 def _call(campaign: str, versions: str, packet: bytes, shared: dict[str, bytes], timeout: float | None) -> Reply:
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, digest: str) -> Any:
-            return pickle.loads(shared[digest])
+        def persistent_load(self, key: str) -> Any:
+            if not key.startswith("file-"):
+                return pickle.loads(shared[key])
+            with _copying:
+                if campaign not in _folders:
+                    _folders[campaign] = TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True)
+                if not (path := Path(_folders[campaign].name, key)).exists():
+                    write_whole(path, pickle.loads(shared[key]))
+            return SharedFile(path, key)
 
     if versions != _versions():
         raise RuntimeError(f"a worker has {_versions()}, but this machine has {versions}")
@@ -134,6 +149,8 @@ def _dismiss(campaign: str) -> None:
     _dismissed.add(campaign)
     for slot in [slot for slot in list(_workers) if slot[0] == campaign]:
         _workers.pop(slot).close()
+    if campaign in _folders:
+        _folders.pop(campaign).cleanup()
 
 
 @contextmanager

@@ -24,7 +24,13 @@ def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = 
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}.{_toml_advice(text, str(error))}") from None
-    return validate({"name": path.stem, **overridden(tables, overrides or {})}, path.absolute())
+    study = validate({"name": path.stem, **overridden(tables, overrides or {})}, path.absolute())
+    # A value that is set is no longer varied.
+    varied = {
+        name: {k: v for k, v in getattr(study, name).items() if k not in (overrides or {})}
+        for name in ("sweep", "random")
+    }
+    return study.model_copy(update=varied)
 
 
 def _toml_advice(text: str, error: str) -> str:

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
-from fragilis.models.limits import PRESETS, LimitState
-from fragilis.models.parameters import Listed, Parameters, Positive, Ratio, as_list, key_error, suggestion
+from fragilis.models.limits import LimitState
+from fragilis.models.parameters import Listed, Parameters, Positive, Ratio, as_list, key_error
 from fragilis.models.structure import Command
 from fragilis.motions.intensity import Combination, IntensityMeasure
 from fragilis.motions.record import Record
@@ -111,7 +111,7 @@ class Analysis(Parameters):
     tolerance: Annotated[Ratio, Field(ge=1e-4)] = 0.05
     """Width of the bracket round each IDA capacity, as a fraction of that capacity."""
     engine: Literal["auto", "opensees", "reduced"] = "auto"
-    """What integrates the runs."""
+    """What integrates the runs. Auto takes the reduced engine wherever it can follow the model."""
     trim: bool = True
     """False integrates every sample of the record at its own step."""
     max_step: Annotated[float, Field(ge=1e-6)] | None = None
@@ -148,8 +148,6 @@ class Analysis(Parameters):
     def _check_method(self) -> Self:
         if self.method == "stripes" and not self.levels:
             raise key_error("levels", "stripes need intensities. Give them as in levels = [0.2, 0.4, 0.8]")
-        if self.engine == "reduced":
-            raise key_error("engine", 'this model has no reduced form. Use "auto" or "opensees"')
         return self
 
 
@@ -159,8 +157,8 @@ class LimitStates(Parameters):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, LimitState] = Field(init=False)
 
-    presets: tuple[str, ...] = ()
-    """Published sets of drift limits. With no limit states at all, the model's default."""
+    presets: Annotated[tuple[str, ...], Listed] = ()
+    """Published sets of limits. With no limit states at all, the model's default."""
 
     @model_validator(mode="before")
     @classmethod
@@ -170,14 +168,6 @@ class LimitStates(Parameters):
                 example = f'A limit state is written as {key} = {{ edp = "drift", limit = 0.02 }}'
                 raise key_error(key, "unknown key. Did you mean 'presets'?" if "prese" in key else example)
         return given
-
-    @field_validator("presets", mode="before")
-    @classmethod
-    def _check_presets(cls, value: Any) -> Any:
-        for name in (names := list(map(str, as_list(value)))):
-            if name not in PRESETS:
-                raise ValueError(f"unknown preset {name!r}. {suggestion(name, PRESETS)}")
-        return list(dict.fromkeys(names))
 
     @property
     def own(self) -> dict[str, LimitState]:

@@ -17,7 +17,7 @@ from fragilis.models.script.edps import AnyEdp
 from fragilis.models.script.model import Script
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
-from fragilis.results.runs import LEADING_COLUMNS, TRAILING_COLUMNS
+from fragilis.results.runs import LEADING_COLUMNS, TRAILING_COLUMNS, Limit
 
 RESERVED_NAMES = (*LEADING_COLUMNS, *TRAILING_COLUMNS, "sample", "time", "")
 
@@ -90,12 +90,13 @@ class Study(Parameters):
         return random
 
     @model_validator(mode="after")
-    def _check_edps(self) -> Self:
+    def _check_names(self) -> Self:
         if self.edps and not isinstance(self.model, Script):
             raise key_error("edps", "a built-in model brings its own demands. Remove this table")
         for name in self.edps:
             if name in RESERVED_NAMES or name.startswith(tuple(f"{table}." for table in type(self).model_fields)):
                 raise key_error(f"edps.{name}", "the output has a column of that name already. Choose another")
+        self.limits()
         return self
 
     def buildable(self) -> Model:
@@ -110,14 +111,39 @@ class Study(Parameters):
     def collapse(self) -> dict[str, float]:
         return self.model.default_collapse if self.analysis.collapse is None else self.analysis.collapse
 
-    def limits(self) -> dict[tuple[str, str], LimitState]:
-        """Limit states by preset ("" for the study's own) and name, in the order of the output."""
-        own = self.limit_states.own
+    def _presets(self) -> dict[str, dict[str, LimitState]]:
+        return {name: preset.limit_states for name, preset in PRESETS.items()} | self.model.presets()
+
+    def _states(self) -> dict[tuple[str, str], LimitState]:
+        own, known = self.limit_states.own, self._presets()
         presets = self.limit_states.presets or (() if own else self.model.default_presets)
-        published = {
-            (preset, name): state for preset in presets for name, state in PRESETS[preset].limit_states.items()
-        }
+        for preset in presets:
+            if preset not in known:
+                raise key_error("limit_states.presets", f"unknown preset {preset!r}. {suggestion(preset, known)}")
+        published = {(preset, name): state for preset in presets for name, state in known[preset].items()}
         return published | {("", name): state for name, state in own.items()}
+
+    def limits(self) -> list[Limit]:
+        """The limit states in the order of the output, each "any of" with the simple states that it stands for."""
+        states = self._states()
+
+        def resolved(key: tuple[str, str], above: tuple[tuple[str, str], ...]) -> Limit:
+            (preset, name), state, parts = key, states[key], []
+            where = "limit_states.presets" if preset else f"limit_states.{name}.any_of"
+            for wanted in state.any_of:
+                matches = [other for other in states if wanted in (other[1], ":".join(other))]
+                if not matches:
+                    advice = (
+                        "Add a preset of drift limits" if preset else suggestion(wanted, (each for _, each in states))
+                    )
+                    raise key_error(where, f"{name} needs a limit state named {wanted!r}. {advice}")
+                if set(matches) & {key, *above}:
+                    raise key_error(where, f"{name} is a part of itself, through {wanted!r}. Break the circle")
+                parts += [part for other in matches for part in resolved(other, (key, *above)).parts]
+            conventions = state.on_collapse, self.analysis.nonconverged
+            return Limit(name, state.edp or "", state.limit or 1.0, preset, *conventions, tuple(dict.fromkeys(parts)))
+
+        return [resolved(key, ()) for key in states]
 
     def error(self, key: str, message: str) -> InputError:
         """An error that names this study's file and a key in it."""

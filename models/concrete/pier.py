@@ -82,14 +82,20 @@ class Pier(Column, Model):
 
         return {
             "drift": Demand("Peak drift", "", drift, plausible=PLAUSIBLE_DRIFT),
-            "residual_drift": Demand("Residual drift", "", drift, "residual", plausible=0.15),
+            "residual_drift": Demand("Residual drift", "", drift, residual=True, plausible=0.15),
             "curvature": Demand("Base curvature", "1/m", [{curvature: 1.0}]),
             "concrete_strain": Demand(
-                "Core compressive strain", "", strains(self.core_radius, -1), "positive", plausible=0.1
+                "Core compressive strain", "", strains(self.core_radius, -1), "signed", plausible=0.1
             ),
-            "bar_strain": Demand("Bar tensile strain", "", strains(self.bar_radius, 1), "positive", plausible=0.19),
+            "bar_strain": Demand("Bar tensile strain", "", strains(self.bar_radius, 1), "signed", plausible=0.19),
             "base_shear": Demand("Base shear", "N", [base_shear]),
         }
+
+    def warnings(self) -> list[str]:
+        light = 0 < self.top_mass < 0.05 * 2400 * self.gross_area * self.height
+        return [
+            f"The mass of {self.top_mass:.3g} kg is far under the column's own. Loads are in N, masses in kg."
+        ] * light
 
     def derived(self) -> dict[str, str]:
         return {

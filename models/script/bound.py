@@ -62,7 +62,7 @@ class BoundScript(Script):
                     raise ModelError(f"model.files: nothing matches {pattern}. Paths are relative to the study file")
                 for match in matches:
                     watch.file(match, False)
-            listener = Listener(self.damping is None, watch.file)
+            listener = Listener(self.folder, self.damping is None, watch.file)
             try:
                 for demand in self._build(python, listener).demands.values():
                     for probe in (probe for signal in demand.signals for probe in signal if callable(probe.command)):
@@ -76,7 +76,7 @@ class BoundScript(Script):
     @contextmanager
     def built(self) -> Iterator[Structure]:
         with self.sources.unpacked() as folder, interpreter(folder, self.sources.module_folders) as python:
-            listener = Listener(self.damping is None)
+            listener = Listener(folder, self.damping is None)
             try:
                 try:
                     structure = self._build(python, listener)
@@ -115,7 +115,14 @@ class BoundScript(Script):
         solver = {**DEFAULT_SOLVER, **listener.solver}
         warnings = self._settle_gravity(listener, solver) + self._damping_warnings(listener)
 
-        built = Built(ops, self.direction, self.g, python.function)
+        def load(reference: str | PackedFunction) -> Callable[..., Any]:
+            with listening(loading := Listener(python.folder, keep_damping=True)):
+                function = python.function(reference)
+            if loading.used & {"wipe", "model", "node", "element"}:
+                raise ModelError("loading its file builds a model again. Keep the function apart from that code")
+            return function
+
+        built = Built(ops, self.direction, self.g, load)
         demands = {}
         for name, edp in self.edps.items():
             with _about(f"edps.{name}"):
@@ -139,7 +146,10 @@ class BoundScript(Script):
         """Leave the gravity loads applied and held, whether or not the script went that far."""
         ops, patterns = opensees(), ", ".join(map(str, listener.pending_patterns))
         if listener.last_result != 0:
-            raise ModelError("the model is unstable: its own gravity analysis failed. Check its supports and loads")
+            raise ModelError(
+                "the model is unstable: the script's last analysis failed. Check its supports and gravity loads, "
+                "and take out any analysis after gravity"
+            )
         if patterns and not listener.analyses:
             apply_gravity(ops, solver, 1e-9 * self.g)
             return [f"The script never analyses its load pattern {patterns}, so Fragilis applied it as gravity."]
@@ -177,7 +187,8 @@ class BoundScript(Script):
         with _about("model.control_node"):
             built.check((node,), self.direction)
         spans = (sum(edp.heights(built)) for edp in drifts if edp.nodes[0] in base and edp.nodes[-1] == node)
-        return Sway(node, self.height or next(spans, None) or built.elevations[node] or None)
+        height = self.height or next(spans, None) or built.elevations[node] or None
+        return Sway(supports.leader(built.ops, node, self.direction[0]), height)
 
     def _packed(self) -> dict[str, PackedFunction]:
         codes = {"": self.script} | {name: edp.function for name, edp in self.edps.items() if isinstance(edp, Function)}

@@ -21,8 +21,8 @@ _KEEP_THE_MODEL = ("wipe", "wipeAnalysis", "logFile", "remove", "stop", "version
 class Listener:
     """What a script has done to the present model. `files` is told of each path, and whether it is written."""
 
-    def __init__(self, keep_damping: bool, files: Callable[[str, bool], None] | None = None) -> None:
-        self.keep_damping, self.files = keep_damping, files
+    def __init__(self, folder: Path, keep_damping: bool, files: Callable[[str, bool], None] | None = None) -> None:
+        self.folder, self.keep_damping, self.files = folder, keep_damping, files
         self._trace = hashlib.sha256()
         self._forget()
 
@@ -61,6 +61,8 @@ class Listener:
         if not self._files_are_private(name, arguments):
             return 0
         self._note(name, arguments)
+        if name == "system" and arguments[:1] in (("SparseSYM",), ("SparseSPD",)):
+            arguments = ("UmfPack",)  # until the earthquake: that one crashes OpenSees if it is wiped unused
         result = _originals()[name](*arguments)
         if name == "analyze":
             self.analyses.append(self._integrator)
@@ -96,7 +98,7 @@ class Listener:
         written = [path for flag, path in pairwise(texts) if flag in _FILE_FLAGS]
         if name == "recorder" and not written:
             return False
-        if not all(Path.cwd() in Path(path).resolve().parents for path in written):
+        if not all(self.folder in Path(path).resolve().parents for path in written):
             return False
         for path in written if self.files else ():
             self.files(path, True)  # type: ignore[misc]

@@ -20,12 +20,13 @@ _WRITING = os.O_WRONLY | os.O_RDWR
 
 
 class Watch:
-    """Notes what is read. What is written inside `folder` is backed up first, to be put back as it was."""
+    """Notes what is read. What is written in `folder`, or relative to it, is backed up, to be put back."""
 
     def __init__(self, folder: Path, backups: Path) -> None:
         self.folder, self._backups = folder, backups
         self._read: set[Path] = set()
         self._written: dict[Path, Path | None] = {}
+        self._nearby: set[Path] = set()
         self._made: list[Path] = []
         self._module_folders: dict[Path, None] = {}
         self._busy = False
@@ -40,7 +41,10 @@ class Watch:
                 return
             if written:
                 self._written[path] = None
-                if self.folder in path.parents and path.is_file():
+                named = Path(os.fsdecode(name))
+                if self.folder in path.parents or not named.is_absolute() or ".." in named.parts:
+                    self._nearby.add(path)
+                if path in self._nearby and path.is_file():
                     self._written[path] = Path(shutil.copy2(path, self._backups / str(len(self._written))))
             elif os.path.isfile(path):  # noqa: PTH113 (it never raises, whatever text it is given)
                 self._read.add(path)
@@ -73,7 +77,7 @@ class Watch:
             if backup:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(backup, path)
-            elif self.folder in path.parents and path.is_file():
+            elif path in self._nearby and path.is_file():
                 path.unlink()
         for path in reversed(self._made):
             if self.folder in path.parents and path not in self._kept_folders():
@@ -88,7 +92,7 @@ class Watch:
         inputs = sorted(path for path in self._read if path not in self._written or self._written[path])
         if sum(path.stat().st_size for path in inputs) > LARGEST_SOURCES:
             raise ModelError(f"the script reads more than the limit of {LARGEST_SOURCES // 2**20} MB of files")
-        outputs = [path.parent for path in self._written if self.folder in path.parents and path.parent.is_dir()]
+        outputs = [path.parent for path in self._nearby if path.parent.is_dir()]
         return Sources(
             {self._relative(path): Content(path.read_bytes()) for path in inputs},
             tuple(map(self._relative, self._module_folders)),

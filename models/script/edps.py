@@ -63,7 +63,9 @@ class _Directed(Edp):
         dofs = self.dof or built.directions
         built.check(nodes, dofs)
         interleaved = [signal for place in zip(*map(signals, dofs), strict=True) for signal in place]
-        return Demand(label, more.pop("unit", ""), interleaved, resultant=len(dofs) == 2, **more)
+        return Demand(
+            label, more.pop("unit", ""), interleaved, form="resultant" if len(dofs) == 2 else "absolute", **more
+        )
 
 
 class Displacement(_Directed):
@@ -118,8 +120,7 @@ class Drift(_Directed):
 
         if len(set(self.nodes)) < len(self.nodes):
             raise ModelError("a node is listed twice. List each floor's node once, from the bottom up")
-        keep = "peak" if self.kind == "drift" else "residual"
-        return self._demand(built, self.nodes, signals, name, keep=keep, plausible=PLAUSIBLE_DRIFT)
+        return self._demand(built, self.nodes, signals, name, residual=self.kind != "drift", plausible=PLAUSIBLE_DRIFT)
 
 
 class BaseShear(_Directed):

@@ -5,6 +5,7 @@ import builtins
 import inspect
 import linecache
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -53,12 +54,20 @@ class Interpreter:
             tree = ast.parse(path.read_bytes(), str(path))
             module = ModuleType("__main__" if parameters is not None else path.stem)
             module.__file__, sys.argv = str(path), [str(path)]
-            sys.modules.setdefault(module.__name__, module)  # dataclasses look their module up
+            sys.modules.setdefault(path.stem, module)  # so that importing it by name does not run it again
+            tree.body = _until_exit(tree.body)
+            injected: list[str] = []
             if parameters:
                 vars(module).update({**parameters, _PARAMETERS: parameters})
-                _override(tree, parameters, path.name)
+                injected = _override(tree, parameters, path.name)
             self._namespaces[path] = vars(module)
             exec(compile(tree, str(path), "exec", dont_inherit=True), vars(module))
+            for name in injected:
+                if vars(module).get(name) is not (parameters or {})[name]:
+                    raise ModelError(
+                        f"model.parameters.{name}: {path.name} imports that name, which undoes the study's value. "
+                        f"Assign `{name} = ...` in the script itself"
+                    )
         return self._namespaces[path]
 
     def function(self, reference: str | PackedFunction) -> Callable[..., Any]:
@@ -74,8 +83,18 @@ class Interpreter:
         return namespace[name or ""]
 
 
-def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> None:
-    """Give each parameter's value to the first top-level assignment of its name."""
+def _until_exit(body: list[ast.stmt]) -> list[ast.stmt]:
+    """A plain `exit()` that is always reached just ends the script. Any other is a fault."""
+    for index, statement in enumerate(body):
+        if isinstance(statement, ast.Expr) and re.fullmatch(r"(sys\.)?(exit|quit)\(0?\)", ast.unparse(statement)):
+            return body[:index] or [ast.copy_location(ast.Pass(), statement)]
+    if body and isinstance(last := body[-1], ast.If) and ast.unparse(last.test) == "__name__ == '__main__'":
+        last.body = _until_exit(last.body)
+    return body
+
+
+def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> list[str]:
+    """Give each parameter's value to the first top-level assignment of its name. Returns those that have none."""
     assigned: dict[str, ast.Assign | ast.AnnAssign] = {}
     for statement in tree.body:
         if isinstance(statement, ast.Assign | ast.AnnAssign):
@@ -91,6 +110,7 @@ def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> Non
         elif name not in only_read:
             advice = suggestion(name, assigned) if assigned else f'Name a function that takes it, as in "{file}:build"'
             raise ModelError(f"model.parameters.{name}: {file} has no top-level line `{name} = ...` to set. {advice}")
+    return [name for name in parameters if name not in assigned]
 
 
 def check_parameters(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:

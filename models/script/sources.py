@@ -41,7 +41,9 @@ class Sources:
     @contextmanager
     def unpacked(self) -> Iterator[Path]:
         """The script's folder, in a fresh copy."""
-        climb = max(path.split("/").count("..") for path in (".", *self.files, *self.module_folders))
+        climb = max(
+            path.split("/").count("..") for path in (".", *self.files, *self.module_folders, *self.output_folders)
+        )
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             folder = Path(scratch, *["_"] * (climb - len(self.parents)), *self.parents).resolve()
             for path in (".", *self.output_folders):

@@ -22,7 +22,10 @@ def base_shear(nodes: list[int], dof: int) -> Signal:
 
 
 def elevations(ops: OpenSees, directions: tuple[int, ...]) -> dict[int, float]:
-    """Each node's height above the lowest support. Up is the unshaken axis along which the supports are most level."""
+    """Each node's height above the lowest support.
+
+    Up is the axis of the gravity loads; without any, the unshaken axis along which the supports are most level.
+    """
     nodes = ops.getNodeTags()
     points = {node: [*ops.nodeCoord(node), 0.0, 0.0][:3] for node in nodes}
     supports = np.array([points[node] for node in base_nodes(ops, directions[0]) or nodes])
@@ -30,5 +33,25 @@ def elevations(ops: OpenSees, directions: tuple[int, ...]) -> dict[int, float]:
     axes = [axis for axis in range(3) if axis + 1 not in directions and extent[axis]]
     if not axes:
         return dict.fromkeys(nodes, 0.0)
-    up = min(axes, key=lambda axis: (np.ptp(supports[:, axis]) / extent[axis], -extent[axis]))
+    ops.reactions()
+    reactions = [[*ops.nodeReaction(node), 0.0, 0.0][:3] for node in nodes]
+    weight = np.abs(np.sum(reactions, axis=0))
+    up = min(
+        axes,
+        key=lambda axis: (
+            weight[axis] < weight[axes].max() / 2,
+            np.ptp(supports[:, axis]) / extent[axis],
+            -extent[axis],
+        ),
+    )
     return {node: point[up] - float(supports[:, up].min()) for node, point in points.items()}
+
+
+def leader(ops: OpenSees, node: int, dof: int) -> int:
+    """The node that this one follows along `dof`, or itself. OpenSees cannot drive a tied node."""
+    for _ in range(len(ops.getConstrainedNodes())):
+        leaders = [other for other in ops.getRetainedNodes(node) if dof in ops.getConstrainedDOFs(node, other)]
+        if not leaders:
+            break
+        node = leaders[0]
+    return node

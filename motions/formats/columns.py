@@ -13,6 +13,11 @@ from fragilis.motions.units import Array
 
 LONGEST_STEP = 0.5  # s; a first column that rises faster is a counter, or in other units
 
+# Read as plain numbers, these would give a wrong record and no error.
+_ARCHIVES = re.compile(
+    r"^(Scale Factor +\d+\(gal\)|SAMPLING_INTERVAL_S|Time Increment|\d? ?corrected accel\w+)", re.I | re.M
+)
+
 
 @dataclass
 class _Body:
@@ -25,6 +30,11 @@ class _Body:
 
 
 def read(lines: list[str], options: Options) -> list[Record]:
+    if archive := _ARCHIVES.search("\n".join(lines[options.skip_rows : 60])):
+        raise InputError(
+            f"its header ({archive[0].strip()!r}) is an archive's that Fragilis does not read. "
+            "Convert it to PEER AT2, or to columns of time and acceleration"
+        )
     body = _body(lines, options.skip_rows, delimiter(lines[options.skip_rows :]))
     if _decimal_commas(body, lines):
         body = _body(lines, options.skip_rows, None)

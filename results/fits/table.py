@@ -20,33 +20,42 @@ def fit_table(path: str | PathLike[str], *, seed: int = 0) -> dict[str, Curve]:
     """Curves by limit state, from a CSV file whose columns say what it holds.
 
     `im,runs,failures` are stripes, `im,censored` capacities, and `im,state` ordered damage states. A column
-    `record` groups the rows that are resampled together, and `limit_state` splits stripes or capacities.
+    `record` groups the rows that are resampled together, and `case` or `limit_state` splits the table.
     """
     table = read_table(Path(path), lambda names: sum(keys <= set(names) for keys in _LAYOUTS) == 1, _EXPECTED)
     im = table.numbers("im")
     _require(table, im > 0, "im must be positive")
     records = np.array(table.columns["record"]) if "record" in table.columns else None
+    labels = [table.columns[name] for name in ("case", "limit_state") if name in table.columns]
+    names = np.array([", ".join(row) for row in zip(*labels, strict=True)] or ["failure"] * im.size)
+    _require(
+        table,
+        np.array([all(row) for row in zip(names, *labels, strict=True)]),
+        "give case and limit_state in every row",
+    )
+    groups = {str(name): names == name for name in dict.fromkeys(names)}
     if "state" in table.columns:
         state = _whole(table, "state")
         _require(table, state <= 100, "state must count up from 0 for no damage")
-        curves = fit_states(im, state, recordings=records, seed=seed)
-        return {f"state {k}": curve for k, curve in enumerate(curves, 1)}
-
-    names = np.array(table.columns.get("limit_state", ["failure"] * im.size))
-    _require(table, names != "", "limit_state is empty: give it in every row")
-    groups = {str(name): names == name for name in dict.fromkeys(names)}
+        return {
+            f"{name}, " * bool(labels) + f"state {k}": curve
+            for name, rows in groups.items()
+            for k, curve in enumerate(fit_states(im[rows], state[rows], recordings=_some(records, rows), seed=seed), 1)
+        }
     if "censored" in table.columns:
         flags = np.array([_WORDS.get(cell.lower(), number(cell)) for cell in table.columns["censored"]], float)
         _require(table, (flags == 0) | (flags == 1), "censored must be 0 or 1, or true or false")
         return {
-            name: fit_capacities(
-                im[rows], flags[rows], recordings=None if records is None else records[rows], seed=seed
-            )
+            name: fit_capacities(im[rows], flags[rows], recordings=_some(records, rows), seed=seed)
             for name, rows in groups.items()
         }
     runs, failures = _whole(table, "runs"), _whole(table, "failures")
     _require(table, failures <= runs, "there are more failures than runs")
     return {name: fit_stripes(im[rows], runs[rows], failures[rows], seed=seed) for name, rows in groups.items()}
+
+
+def _some(records: np.ndarray | None, rows: np.ndarray) -> np.ndarray | None:
+    return None if records is None else records[rows]
 
 
 def _whole(table: Table, name: str) -> Array:

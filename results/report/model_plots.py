@@ -15,16 +15,19 @@ _FILLS = {"concrete": "#e4e2dc", "steel": INK, "ground": "#a9a69e", "accent": "#
 
 
 def model_figure(model: dict[str, Any]) -> Figure:
-    """The model's own sketch, or else its frame in the modes that move most mass."""
+    """The model's own sketch, or else its frame in its first modes."""
     panels = model["sketch"] or list(model["geometry"]["shapes"])
-    figure = new_figure(2.9)
-    for ax, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    length, *others = np.ptp(model["geometry"]["points"], axis=0)
+    long = not model["sketch"] and length > 2.5 * max(others, default=length)
+    figure = new_figure(1.6 * len(panels) if long else 2.9)
+    axes = figure.subplots(*((len(panels), 1) if long else (1, len(panels))), squeeze=False).ravel()
+    for ax, panel in zip(axes, panels, strict=True):
         if model["sketch"]:
             _sketch(ax, panel)
         else:
             _mode(ax, model["geometry"], panel, model["modes"][int(panel)])
         ax.set_aspect("equal", adjustable="datalim")
-        ax.margins(0.1)
+        ax.margins(0.02 if long else 0.1)
         ax.set_axis_off()
     return figure
 
@@ -48,10 +51,12 @@ def _mode(ax: Axes, geometry: dict[str, Any], index: str, mode: dict[str, float]
     if not np.ptp(points, axis=0).any() or points.shape[1] == 1:  # springs in a chain: stack them up
         points = np.column_stack([np.zeros(len(points)), np.arange(len(points))])
         shape = np.column_stack([shape[:, 0], np.zeros(len(points))])
-    moved = points + 0.12 * np.ptp(points, axis=0).max() * shape
+    extent = np.sort(np.ptp(points, axis=0))
+    moved = points + min(0.12 * extent[-1], 0.4 * extent[-2] or np.inf) * shape
     rest, moved = (_projected(each, geometry) for each in (points, moved))
     outlines = [nodes if len(nodes) < 3 else [*nodes, nodes[0]] for nodes in geometry["elements"]]
-    for drawn, colour, width in ((rest, FAINT, 0.7), (moved, COLOURS[0], 1.2)):
+    weight = 1.2 if len(outlines) < 200 else 0.4
+    for drawn, colour, width in ((rest, FAINT, 0.6 * weight), (moved, COLOURS[0], weight)):
         ax.add_collection(LineCollection([drawn[nodes] for nodes in outlines], colors=colour, linewidths=width))
     if len(geometry["masses"]) < 60:
         ax.plot(*moved[geometry["masses"]].T, "o", color=COLOURS[0], markersize=3)

@@ -27,9 +27,11 @@ from fragilis.results.report.record_plots import plot_spectra
 from fragilis.results.report.style import new_figure, paper_style, render
 from fragilis.results.report.sweep_plots import sweep_figure
 from fragilis.results.runs import KEY_LENGTH, Run
+from fragilis.results.verification import Difference, largest
 
 # The page stays small however large the campaign; the CSV files hold everything.
 MOST_CASES_DRAWN, MOST_RECORDS, MOST_CURVES, MOST_FAILURES, CURVES_IN_A_FIGURE = 4, 200, 400, 50, 7
+MOST_DEMANDS = 4
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,12 @@ class Gallery:
 
 
 def write_page(
-    folder: Path, plan: Plan, runs: list[list[Run]], fragilities: list[list[Fragility]], finished: bool
+    folder: Path,
+    plan: Plan,
+    runs: list[list[Run]],
+    fragilities: list[list[Fragility]],
+    finished: bool,
+    checked: list[Difference],
 ) -> Path:
     components = [component for motion in plan.motions for component in motion]
     with store.reading(folder) as stored:
@@ -92,6 +99,10 @@ def write_page(
         finished=finished,
         pictures=pictures,
         curves=curves[:MOST_CURVES],
+        located=[each for each in curves[:MOST_CURVES] if any(each.limit.any_of or c.place for c in each.causes)],
+        checked=checked,
+        worst=largest(checked),
+        engines=Counter(run.outcome.engine for run in every_run),
         curve_count=len(curves),
         cases_drawn=MOST_CASES_DRAWN,
         run_count=len(every_run),
@@ -106,7 +117,7 @@ def write_page(
         recording_count=len({component["recording"] for component in components}),
         method=prose.method_text(case, len({run.motion for run in runs[0]}) or len(plan.motions)),
         intervals=prose.interval_text(case),
-        integration=prose.integration_text(case),
+        integration=prose.integration_text(case, plan.model["reduced_modes"]),
         damping=prose.damping_text(plan.model["dynamics"]),
         study=json.dumps(plan.study, indent=2, ensure_ascii=False)[:50_000],
     )
@@ -119,7 +130,11 @@ def _pictures(
 ) -> dict[str, list[Picture]]:
     spectra = new_figure(3.2)
     plot_spectra(spectra.subplots(), records, plan.model["dynamics"]["period"])
-    drawn = "The model, to scale." if plan.model["sketch"] else "The modes that move most mass along the shaking."
+    drawn = (
+        "The model, to scale."
+        if plan.model["sketch"]
+        else "The first modes, with their shares of the mass along the shaking."
+    )
     pictures = {
         "model": [gallery.add(model_figure(plan.model), "model", drawn)],
         "spectra": [gallery.add(spectra, "spectra", "Response spectra of the records, before scaling.")],
@@ -135,13 +150,17 @@ def _pictures(
         presets = list(dict.fromkeys(limit.preset for limit in case.limits))
         for preset in presets:
             own = [each for each in fragilities[index] if each.limit.preset == preset]
+            if len(own) > CURVES_IN_A_FIGURE:
+                own = [each for each in own if each.curve.identified]
             for first in range(0, len(own), CURVES_IN_A_FIGURE):
                 figure = new_figure(3.6)
                 plot_fragility(figure.subplots(), own[first : first + CURVES_IN_A_FIGURE], evidence)
                 name = "fragility" + f"_{preset or 'own'}" * (len(presets) > 1) + suffix
                 caption = f"Fragility curves{f' for the limits {preset}' if preset else ''}, with 90% bands."
                 pictures["fragility"].append(gallery.add(figure, name, f"{caption} {_POINTS[case.method]}{where}"))
-        for edp in dict.fromkeys(limit.edp for limit in case.limits):
+        simple = [each for each in fragilities[index] if each.limit.edp]
+        reached = [each.limit.edp for each in simple[:1] + [each for each in simple if each.curve.identified]]
+        for edp in list(dict.fromkeys(reached))[:MOST_DEMANDS]:
             figure = new_figure(3.6)
             plot_demands(figure.subplots(), evidence, edp)
             pictures["demands"].append(

@@ -41,26 +41,27 @@ def interval_text(case: Case) -> str:
     )
 
 
-def integration_text(case: Case) -> str:
+def integration_text(case: Case, reduced_modes: int) -> str:
     analysis = case.analysis
     scheme = " ".join(map(str, analysis["solver"]["integrator"] or ()))
     caps = " or ".join(f"{edp} passed {cap:g}" for edp, cap in analysis["collapse"].items())
-    return " ".join(
-        filter(
-            None,
-            [
-                "Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else "."),
-                "A record's quiet ends were cut, and its step lengthened, only where linear oscillators of the model's "
-                "periods changed by under 1%."
-                if analysis["trim"]
-                else "Every sample of each record was integrated.",
-                f"Steps were split to at most {analysis['max_step']:g} s." if analysis["max_step"] else "",
-                f"A run stopped as collapsed once {caps}."
-                if caps
-                else "No demand was capped, so no run counts as collapsed.",
-            ],
+    sentences = ["Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else ".")]
+    if reduced_modes:
+        sentences = [
+            f"The OpenSees model was reduced to {reduced_modes} modes and Ritz vectors, its hinges and a static "
+            "remainder. Any run that this could not follow is listed under another engine below."
+        ]
+    if analysis["trim"]:
+        sentences.append(
+            "A record's quiet ends were cut, and its step lengthened, only where linear oscillators of the model's "
+            "periods changed by under 1%."
         )
-    )
+    else:
+        sentences.append("Every sample of each record was integrated.")
+    if analysis["max_step"]:
+        sentences.append(f"Steps were split to at most {analysis['max_step']:g} s.")
+    sentences.append(f"A run stopped as collapsed once {caps}." if caps else "No demand was capped, so none collapsed.")
+    return " ".join(sentences)
 
 
 def damping_text(dynamics: dict[str, Any]) -> str:

@@ -20,6 +20,7 @@ for command in (
     campaigns.run,
     campaigns.status,
     campaigns.report,
+    campaigns.verify,
     campaigns.inspect,
     structures.modes,
     structures.pushover,
@@ -45,7 +46,9 @@ def _options(
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop is as clean as Ctrl-C
+    # A batch system's stop is as clean as Ctrl-C, and a job started in the background can be interrupted too.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

@@ -1,5 +1,6 @@
 """Commands that run a campaign or read one."""
 
+import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from fragilis.results import Results
 
 MOST_ROWS, MOST_NOTES = 40, 8
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: every usable core.")]
 
 
 def run(
@@ -19,7 +21,7 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The campaign's folder. Default: runs/<study name>.")
     ] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: every usable core.")] = None,
+    jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, as in tcp://HOST:8786.")
     ] = None,
@@ -58,6 +60,28 @@ def report(folder: Folder) -> None:
     print(load(folder).report())
 
 
+def verify(
+    folder: Folder,
+    runs: Annotated[int, typer.Option(metavar="N", min=1, help="Runs to repeat near each median.")] = 2,
+    jobs: Jobs = None,
+) -> None:
+    """Repeat a few runs by untrimmed direct integration, and add the differences to the report."""
+    from fragilis import analysis
+
+    results = analysis.verify(folder, runs, jobs)
+    table = results.verification
+    finished = (
+        table[table["status"] == "ok"].assign(size=table["difference"].abs()).groupby("demand", sort=False)["size"]
+    )
+    print_table(
+        ["demand", "median difference", "largest"],
+        ([name, f"{own.median():.2%}", f"{own.max():.2%}"] for name, own in finished),
+    )
+    statuses = table.drop_duplicates("run")["status"].value_counts()
+    print(f"\nRepeats: {', '.join(f'{count} {status}' for status, count in statuses.items())}.")
+    print(f"Report: {results.folder / 'report.html'}")
+
+
 def inspect(
     folder: Folder,
     run: Annotated[
@@ -86,7 +110,8 @@ def inspect(
     if now or stored:
         rows = ([name, number(now.get(name), 5), number(stored.get(name), 5)] for name in {**stored, **now})
         print_table(["demand", "now", "stored"], rows)
-        print(f"\nThe demands are {'' if now == stored else 'not '}the same as the stored ones.")
+        same = now.keys() == stored.keys() and all(math.isclose(now[name], stored[name], rel_tol=1e-5) for name in now)
+        print(f"\nThe demands are {'' if same else 'not '}the same as the stored ones.")
     for path in found.save(out or folder / "inspect" / found.run):
         print(f"Wrote {path}")
 

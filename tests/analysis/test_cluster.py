@@ -15,7 +15,9 @@ from helpers import command, quakes
 from processes import eventually, gated_study, running, started, stored_runs, waiting
 from scripted import quietly, study_of, with_hook
 
+from fragilis.analysis import Study
 from fragilis.analysis.parallel.cluster import _pack
+from fragilis.models import PipeRack
 from fragilis.motions.record import Motion
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -105,3 +107,10 @@ def test_an_unreachable_scheduler_is_bad_input(tmp_path):
         done = command(*run[3:], "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}", code=2)
     assert "no Dask scheduler answers" in done.stderr
     assert not (tmp_path / "study" / "out").exists()
+
+
+def test_a_reduced_model_travels_too(cluster, tmp_path):
+    study = Study(model=PipeRack(bays=2), motions={"records": quakes(2, seconds=2.0)}, analysis={"levels": [1.0, 5.0]})
+    remote, local = quietly(study, tmp_path / "remote", scheduler=cluster[0]), quietly(study, tmp_path / "local")
+    assert set(remote.runs.engine) == {"reduced"}
+    pd.testing.assert_frame_equal(table(remote.runs), table(local.runs), check_exact=True)

@@ -7,7 +7,7 @@ import pytest
 from helpers import LINEAR_PIER, history, quake, shake
 
 from fragilis.analysis.direct.ladder import HALVINGS, RUNGS, Ladder
-from fragilis.analysis.direct.shortcuts import shorten
+from fragilis.analysis.shortcuts import shorten
 from fragilis.models import Pier
 from fragilis.motions import Record, load_records
 

@@ -17,14 +17,14 @@ def file(tmp_path):
 def test_defaults(file):
     study = load_study(file)
     assert (study.name, study.analysis.method, study.collapse) == ("my pier", "ida", {"drift": 0.1})
-    assert [name for _, name in study.limits()] == ["slight", "moderate", "extensive", "complete"]
+    assert [limit.name for limit in study.limits()] == ["slight", "moderate", "extensive", "complete"]
 
 
 def test_own_limits_replace_the_default_preset_and_follow_stated_ones(file):
     own = {"limit_states.repair": {"edp": "drift", "limit": 0.02}}
-    assert list(load_study(file, own).limits()) == [("", "repair")]
+    assert [(limit.preset, limit.name) for limit in load_study(file, own).limits()] == [("", "repair")]
     both = load_study(file, {**own, "limit_states.presets": ["hazus-seismic"]}).limits()
-    assert [state.limit for state in both.values()] == [0.01, 0.025, 0.05, 0.075, 0.02]
+    assert [state.limit for state in both] == [0.01, 0.025, 0.05, 0.075, 0.02]
 
 
 def test_a_study_from_objects_equals_one_from_a_file(file):
@@ -96,3 +96,9 @@ def test_settings_are_toml_or_else_text():
 def test_protocols(tmp_path, text, as_drift):
     (tmp_path / "protocol.csv").write_text(text)
     assert read_protocol(tmp_path / "protocol.csv") == ([0.01, -0.02], as_drift)
+
+
+def test_a_key_that_is_set_is_no_longer_swept(file):
+    file.write_text('[model]\ntype = "pier"\n[sweep]\n"model.height" = [5, 6]\n"model.cover" = [0.04]')
+    study = load_study(file, {"model.height": 9})
+    assert (study.model.height, study.sweep) == (9, {"model.cover": [0.04]})

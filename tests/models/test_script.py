@@ -340,3 +340,79 @@ def test_modes_with_a_chain_of_ties(tmp_path, count):
     assert first_period("'Penalty', 1e12, 1e12") == pytest.approx(exact, rel=1e-3)
     with pytest.raises(ModelError, match="Use penalties"):
         first_period("'Lagrange'")
+
+
+def test_a_retried_step_does_not_tear_tied_nodes(tmp_path):
+    """Under Transformation, OpenSees leaves tied nodes where a failed step put them."""
+    tied = "    ops.node(3, 0.0); ops.equalDOF(2, 3, 1); ops.element('zeroLength', 2, 1, 3, '-mat', 1, '-dir', 1)\n"
+    model = bound(
+        oscillator(tmp_path, tied), {**TOP, "tied": {"kind": "displacement", "node": 3}}, parameters={"strength": 0.5}
+    )
+    easy, hard = (shake(model, quake(), solver={"test": ("NormDispIncr", 1e-10, tries)})[0] for tries in (50, 2))
+    assert hard.retries > 5
+    assert hard.demands == pytest.approx(easy.demands, rel=1e-6)
+    curve = push(model, {}, [0.05], False)  # its control node is the tied one
+    assert curve.displacement[-1] == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize("system", ["SparseSYM", "SuperLU", "UmfPack"])
+def test_modes_are_right_whatever_the_scripts_solver(tmp_path, system):
+    (tmp_path / "chain.py").write_text(CHAIN.format(k=1e6, count=200, damped=0) + f"ops.system('{system}')")
+    assert surveyed(str(tmp_path / "chain.py")).modes[0].period == pytest.approx(np.pi / (1e3 * np.sin(np.pi / 802)))
+
+
+@pytest.mark.parametrize(
+    "edp",
+    [{"kind": "drift", "nodes": [2, 3], "height": 1.0}, {"kind": "element", "element": 2, "response": "deformation"}],
+)
+def test_light_equipment_keeps_the_step_that_its_own_mode_needs(tmp_path, edp):
+    light = "    ops.node(3, 0.0); ops.mass(3, 1e-3); ops.uniaxialMaterial('Elastic', 2, 4.0)\n"
+    light += "    ops.element('zeroLength', 2, 2, 3, '-mat', 2, '-dir', 1)\n"
+    equipment = {"e": edp}
+    model = bound(oscillator(tmp_path, light), equipment, parameters={"period": 0.6})
+    assert shake(model, quake(dt=0.005))[1].dt == 0.005
+    assert shake(bound(oscillator(tmp_path, light), parameters={"period": 0.6}), quake(dt=0.005))[1].dt > 0.005
+
+
+def test_a_response_that_runs_away_is_not_ok(tmp_path):
+    softening = OSCILLATOR.replace("** 2, 0.02)", "** 2, -0.1)")
+    (tmp_path / "soft.py").write_text(softening)
+    outcome, _ = shake(bound(f"{tmp_path}/soft.py:build", parameters={"strength": 0.2}), quake(), 1.0)
+    assert (outcome.status, "ran away" in outcome.message) == ("nonconverged", True)
+
+
+def test_a_parameter_that_an_import_would_undo_is_refused(tmp_path):
+    (tmp_path / "sizes.py").write_text("T = 0.5")
+    (tmp_path / "plain.py").write_text(OSCILLATOR + "from sizes import *\nbuild(T)\n")
+    with pytest.raises(ModelError, match="imports that name"):
+        surveyed(str(tmp_path / "plain.py"), parameters={"T": 0.3})
+
+
+def test_a_demand_may_import_the_script_which_may_end_in_exit(tmp_path):
+    (tmp_path / "plain.py").write_text(
+        OSCILLATOR + "T = 0.5\nbuild(T)\nsys.exit(0)\nops.pattern('UniformExcitation', 1, 1)"
+    )
+    (tmp_path / "post.py").write_text("from plain import *\nperiod = lambda: T")
+    model = bound(
+        str(tmp_path / "plain.py"),
+        {"T": {"kind": "function", "function": f"{tmp_path}/post.py:period"}},
+        parameters={"T": 0.3},
+    )
+    outcome, shaking = shake(model, quake(seconds=0.5))
+    assert (outcome.demands["T"], shaking.task.dynamics.period) == pytest.approx((0.3, 0.3))
+
+
+def test_outputs_beside_the_scripts_folder_and_after_a_chdir_are_spared(tmp_path):
+    for name in ("models", "results"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "results" / "a.txt").write_text("kept")
+    (tmp_path / "models" / "b.txt").write_text("kept")
+    writes = f"    open('../results/a.txt', 'w').close(); os.chdir({str(tmp_path / 'models')!r})\n"
+    writes += "    ops.recorder('Node', '-file', 'b.txt', '-node', 2, '-dof', 1, 'disp')\n"
+    assert shake(bound(oscillator(tmp_path / "models", writes)), quake(seconds=0.5))[0].status == "ok"
+    assert [path.read_text() for path in tmp_path.glob("*/*.txt")] == ["kept", "kept"]
+
+
+def test_a_sideways_load_left_on_gets_a_warning(tmp_path):
+    pushed = "    ops.timeSeries('Linear', 1); ops.pattern('Plain', 1, 1); ops.load(2, 3.0)\n"
+    assert "A load of 3 along the shaking stays on" in surveyed(oscillator(tmp_path, pushed)).warnings[1]

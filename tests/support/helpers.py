@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fragilis.analysis.direct.history import Integration, Shaking, Task
+from fragilis.analysis.direct.engine import DirectShaking
 from fragilis.analysis.direct.survey import survey
+from fragilis.analysis.shaking import Integration, Task
 from fragilis.models import Pier
 from fragilis.motions import Record, pga
 from fragilis.motions.record import Motion
@@ -62,12 +63,12 @@ def shake(model, record, level=None, **integration):
     scale = 1.0 if level is None else level / pga(motion.components[0])
     task = Task(model, survey(model, {}).dynamics, motion, scale, Integration(**integration))
     with model.built() as structure:
-        shaking = Shaking(task, structure)
+        shaking = DirectShaking(task, structure, keep_history=True)
         return shaking.run(), shaking
 
 
 def history(shaking, demand):
-    return shaking.readings.of(demand, shaking.signals)[:, 0]
+    return shaking.layout.of(demand, shaking.signals)[:, 0]
 
 
 def decay_ratio(free_vibration):

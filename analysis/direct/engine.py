@@ -1,0 +1,80 @@
+"""One run by direct integration."""
+
+import math
+
+import numpy as np
+
+from fragilis.analysis.direct.ladder import Ladder
+from fragilis.analysis.direct.readings import Readings
+from fragilis.analysis.shaking import Shaking, Task
+from fragilis.analysis.signals import Layout
+from fragilis.models.backend import opensees
+from fragilis.models.structure import Command, Structure, configure
+from fragilis.motions.units import Array
+
+BLOCK = 64  # steps between looks at the caps and the clock
+TOLERANCE = 1e-5  # of the displacement that the peak ground acceleration would give statically
+RUNAWAY = 10  # s², times g: about 100 m in any units
+
+
+class DirectShaking(Shaking):
+    """Steps the model that stands in OpenSees."""
+
+    engine = "opensees"
+
+    def __init__(self, task: Task, structure: Structure, keep_history: bool = False) -> None:
+        super().__init__(task, Layout(structure.demands), structure.g, keep_history)
+        self.structure, self.ops = structure, opensees()
+        self.readings = Readings(self.ops, Layout.signals(structure.demands), structure.directions)
+        ops, dynamics = self.ops, task.dynamics
+        if dynamics.rayleigh:
+            ops.rayleigh(dynamics.rayleigh[0], 0.0, 0.0, dynamics.rayleigh[1])
+        for tag, (direction, row) in enumerate(zip(structure.directions, self.ground, strict=True), structure.free_tag):
+            # A path gives zero from its last point on, so that point must not be a sample.
+            ops.timeSeries("Path", tag, "-dt", self.dt, "-values", *row.tolist(), 0.0, 0.0)
+            ops.pattern("UniformExcitation", tag, direction, "-accel", tag)
+        tolerance = TOLERANCE * float(np.abs(self.ground).max()) * (dynamics.period / (2 * math.pi)) ** 2
+        commands: dict[str, Command] = {
+            "test": ("NormDispIncr", tolerance, 20),
+            "algorithm": ("Newton",),
+            "integrator": ("Newmark", 0.5, 0.25),
+            **structure.solver,
+            **task.integration.solver,
+        }
+        configure(ops, commands, "Transient")
+        self.ladder = Ladder(ops, self._retry, commands["test"], commands["algorithm"])
+        self._transformed = commands["constraints"][0] == "Transformation" and bool(ops.getConstrainedNodes())
+
+    def _retry(self, dt: float) -> bool:
+        # Transformation does not take tied nodes back from a failed step, and the next would tear the ties.
+        if self._transformed:
+            self.ops.domainChange()
+        return self.ops.analyze(1, dt) == 0
+
+    def _at_rest(self) -> Array:
+        self.readings.take()
+        return self.readings.block(self.ground_at(0, 1))
+
+    def _take_block(self, most: int) -> None:
+        analyze, take, dt = self.ops.analyze, self.readings.take, self.dt
+        wanted, taken = min(BLOCK, most), 0
+        while taken < wanted and analyze(1, dt) == 0:
+            take()
+            taken += 1
+        if taken:
+            self._keep(self.readings.block(self.ground_at(self.steps + 1, taken)))
+        sway = self.structure.sway
+        if (
+            sway
+            and self.status == "ok"
+            and abs(self.ops.nodeDisp(sway.node, self.structure.directions[0])) > RUNAWAY * self.g
+        ):
+            self._stop("nonconverged", "The response ran away, with no cap in analysis.collapse to call it a collapse")
+        # Only now, since a model that has just collapsed is not worth rescuing.
+        if taken < wanted and self.status == "ok":
+            if self.ladder.rescue(dt):
+                self.retries += 1
+                take()
+                self._keep(self.readings.block(self.ground_at(self.steps + 1, 1)))
+            else:
+                self._stop("nonconverged", "No algorithm or smaller step converged")

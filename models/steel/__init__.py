@@ -1,0 +1,1 @@
+"""Steel: the pipe rack and its pipes."""

@@ -1,0 +1,27 @@
+"""Which component reaches a limit state first, and where."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fragilis.results.runs import Limit, Outcome
+
+
+@dataclass(frozen=True)
+class Cause:
+    name: str
+    records: int
+    place: str
+    """Where it was most often at its worst."""
+
+
+def causes(traces: Mapping[tuple[int, int], Mapping[float, Outcome]], limit: Limit) -> list[Cause]:
+    """From each record's lowest run that exceeds the limit, the commonest cause first."""
+    places: dict[str, list[str]] = defaultdict(list)
+    for trace in traces.values():
+        if first := next((trace[im] for im in sorted(trace) if limit.verdict(trace[im])), None):
+            part = limit.governing(first)
+            reached = part.ratio(first) >= 1
+            places[part.name if reached else "collapse"].append(first.places.get(part.edp, "") if reached else "")
+    found = [Cause(name, len(own), Counter(own).most_common(1)[0][0]) for name, own in places.items()]
+    return sorted(found, key=lambda cause: -cause.records)
