@@ -14,9 +14,11 @@ class Rung:
 
 
 RUNGS = (
-    Rung(("KrylovNewton",), 100),  # one factorisation, and it breaks Newton's cycles round stiff hinges
+    # Newton's method cycles round stiff hinges, which the initial stiffness never does.
+    Rung(("KrylovNewton", "-iterate", "noTangent", "-increment", "initial", "-maxDim", 10), 500),
     Rung(("NewtonLineSearch", "-type", "Bisection"), 50),
-    Rung(("ModifiedNewton", "-initial"), 500),  # slow, but indifferent to a singular tangent
+    Rung(("KrylovNewton",), 100),
+    Rung(("ModifiedNewton", "-initial"), 500),  # slow, but the surest
 )
 HALVINGS = 5
 

@@ -18,10 +18,9 @@ from fragilis.models.structure import Model, Structure, Yielding
 from fragilis.motions.record import Motion, Record
 from fragilis.motions.units import Array
 
-FEWEST_MODES, MOST_MODES = 16, 4096
+FEWEST_MODES, MOST_MODES = 16, 512  # twice as many would take a long rack several GB
 LEAST_RANGE = 3  # the kept modes reach at least this many times the frequency of the first along the shaking
 RITZ_VECTORS = 16
-MANY_MODES = 256  # from here on, a change below a demand's `negligible` is not worth doubling for
 TRIAL_OVERLOAD = 4  # times the motion that first yields a hinge
 COLUMNS_AT_ONCE = 128
 
@@ -187,12 +186,15 @@ def _enough_modes(solver: _Solver, fixed: Reduction, trial: Task) -> Reduction:
     before = demands(fewer)
     while count < size:
         count = min(2 * count, size)
-        if count > MOST_MODES:
-            raise ModelError(f"its demands do not settle within {MOST_MODES} modes")
         more = solver.with_modes(fixed, count)
         after = demands(more)
-        allowed = np.array([[each.accuracy, each.negligible] for each in fixed.layout.demands.values()]).T
-        if np.allclose(before, after, allowed[0], allowed[1] * (count > MANY_MODES)):
+        accuracy, negligible = np.array([[each.accuracy, each.negligible] for each in fixed.layout.demands.values()]).T
+        if np.allclose(before, after, accuracy, 0):
             break
+        if count >= MOST_MODES:
+            # The last doubling bounds the error that is left, which must at least be too small to matter.
+            if not np.allclose(before, after, 2 * accuracy, negligible):
+                raise ModelError(f"its demands do not settle within {count} modes")
+            return more
         fewer, before = more, after
     return fewer

@@ -13,8 +13,6 @@ from fragilis.models.structure import GRAVITY, Hinge
 
 POISSON = 0.3
 ALONG, ACROSS, UP = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
-HINGE_STIFFNESS = 100
-"""Times the member's 6EI/L. It adds 0.5% to a period; much stiffer, and Newton's method cycles."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,13 @@ class Frame:
         return self._transformations[key]
 
     def elastic(
-        self, start: int, end: int, section: Section, modulus: float, transformation: int, flexibility: float = 1
+        self,
+        start: int,
+        end: int,
+        section: Section,
+        modulus: float,
+        transformation: int,
+        flexibility: Sequence[float] = (1, 1),
     ) -> int:
         tag, (strong, weak) = self.tags.new("element"), section.inertia
         stiffness = (
@@ -65,8 +69,8 @@ class Frame:
             modulus,
             modulus / (2 + 2 * POISSON),
             section.torsion,
-            weak / flexibility,
-            strong / flexibility,
+            weak / flexibility[1],
+            strong / flexibility[0],
         )
         self.ops.element("elasticBeamColumn", tag, start, end, *stiffness, transformation)
         return tag

@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from fragilis.models.demands import Probe, Signal
-from fragilis.models.steel.frame import ACROSS, ALONG, HINGE_STIFFNESS, UP, Frame, Spring
+from fragilis.models.steel.frame import ACROSS, ALONG, UP, Frame, Spring
 from fragilis.models.steel.pipe import Loop, Pipe, Support
 
+HINGE_STIFFNESS = 100  # times the span's 6EI/L, which leaves it within 1% of beam theory under any load
 HELD: dict[Support, tuple[int, ...]] = {"anchor": (1, 2, 3, 4, 5, 6), "guide": (2, 3), "stopper": (1,), "spring": ()}
 
 
@@ -118,7 +119,7 @@ class PipeRun:
             if following == end:
                 second, element = self._hinge(end, frame.span(node, end), length, False)
                 hinges.append((element, end, False))
-            flexibility = pipe.elbow_factors()[0] if piece.elbow else 1.0
+            flexibility = [pipe.elbow_factors()[0] if piece.elbow else 1.0] * 2
             member = frame.elastic(
                 first, second, pipe.section, pipe.elastic_modulus, frame.transformation(ACROSS), flexibility
             )

@@ -10,7 +10,7 @@ import numpy as np
 
 from fragilis.models.backend import OpenSees
 from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, displacement
-from fragilis.models.steel.frame import ACROSS, ALONG, HINGE_STIFFNESS, POISSON, Frame, Spring
+from fragilis.models.steel.frame import ACROSS, ALONG, POISSON, Frame, Spring
 from fragilis.models.steel.pipe_run import PipeRun
 from fragilis.models.steel.sections import Section, section
 from fragilis.models.structure import Command, Damping, Guard, Structure, Sway, Yielding, apply_gravity
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from fragilis.models.steel.rack import PipeRack
 
 STUB = 0.05
+# Times the member's 6EI/L. Much stiffer, and direct integration converges badly. The member is stiffened to make up
+# for it, exactly so in sway (Ibarra and Krawinkler 2005).
+HINGE_STIFFNESS = 20
 _SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("Plain",), "system": ("SparseSYM",)}
 
 
@@ -146,8 +149,8 @@ class RackBuilder:
                 run.signals,
                 form,
                 places=run.places,
-                accuracy=0.015,
-                negligible=2e-5,
+                accuracy=0.01,
+                negligible=1e-4,
                 plausible=0.1,
             )
             for name, run in runs.items()
@@ -191,7 +194,9 @@ class RackBuilder:
         """A straight member through these nodes, hinged at each end about so many axes. Returns its first element."""
         rack, frame, chain = self.rack, self.frame, list(nodes)
         axis, transformation = frame.span(nodes[0], nodes[-1]), frame.transformation(normal, p_delta)
+        flexibility = [1.0, 1.0]
         if rack.members == "hinges":
+            flexibility = [1 - sum(axes > each for axes in hinges) / (2 * HINGE_STIFFNESS) for each in (0, 1)]
             sway = [6 * rack.elastic_modulus * inertia / float(np.linalg.norm(axis)) for inertia in shape.inertia]
             springs = [
                 Spring(HINGE_STIFFNESS * stiffness, modulus * rack.yield_strength, rack.hardening * stiffness)
@@ -207,7 +212,7 @@ class RackBuilder:
                 elements.append(frame.tags.new("element"))
                 self.ops.element("forceBeamColumn", elements[-1], start, end, transformation, self._integration(shape))
             else:
-                elements.append(frame.elastic(start, end, shape, rack.elastic_modulus, transformation))
+                elements.append(frame.elastic(start, end, shape, rack.elastic_modulus, transformation, flexibility))
         return elements[0]
 
     def _integration(self, shape: Section) -> int:

@@ -80,9 +80,7 @@ def _accuracy(name: str, model: PipeRack, levels: list[float], path: Path) -> st
         if name == "uniform":
             fibres = model.model_copy(update={"members": "fibres"})
             fibred = _directly(replace(run, model=fibres, dynamics=survey(fibres, {}).dynamics))
-            lines.append(
-                f"  over fibres: {reduced.demands['drift'] / fibred.demands['drift']:.3f} ({fibred.status})"
-            )
+            lines.append(f"  over fibres: {reduced.demands['drift'] / fibred.demands['drift']:.3f} ({fibred.status})")
     return "\n".join(lines)
 
 

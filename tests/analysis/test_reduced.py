@@ -42,9 +42,9 @@ RACKS = {
     ("name", "seed", "level", "least_drift"),
     [
         ("uniform", 0, 0.5, 0),
-        ("uniform", 1, 12, 0.08),
+        ("uniform", 1, 20, 0.08),
         ("held", 2, 0.3, 0),
-        ("held", 3, 9, 0.08),
+        ("held", 3, 14, 0.08),
         ("looped", 4, 4, 0.02),
     ],
 )
