@@ -48,6 +48,8 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
         ax.set_ylim(bottom=0)
     about = case.demands[edp]
     ax.set(xlabel=fitting(about["label"], 60) + f" ({about['unit']})" * bool(about["unit"]), ylabel=case.intensity.axis)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
     legend_beside(ax)
     return ax
 
@@ -83,7 +85,8 @@ def _ida(ax: Axes, evidence: Evidence, edp: str, right: float) -> None:
         lines.append([(0.0, 0.0), *finished])
     ax.add_collection(LineCollection(lines, colors=FAINT, linewidths=0.6, label="Records"))
 
-    grid = np.linspace(0, right, 61)
+    # Past the largest limit the hunt has stopped, so the fractiles are not known there.
+    grid = np.linspace(0, max(limit.limit for limit in evidence.case.limits if limit.edp == edp), 51)
     capacities = np.zeros((len(traces), grid.size))
     for column, demand in enumerate(grid[1:].tolist(), 1):
         for row, trace in enumerate(traces):
@@ -94,9 +97,7 @@ def _ida(ax: Axes, evidence: Evidence, edp: str, right: float) -> None:
                 capacities[row, column] = bracket.high * min(demand / trace[bracket.high].demands.get(edp, demand), 1)
             else:
                 capacities[row, column] = np.inf
-    # Past the largest limit the hunt has stopped, so the fractiles are not known there.
-    known = grid <= max(limit.limit for limit in evidence.case.limits if limit.edp == edp) + grid[1]
-    _draw_fractiles(ax, [grid[known]] * 3, list(_fractiles(capacities)[:, known]))
+    _draw_fractiles(ax, [grid] * 3, list(_fractiles(capacities)))
     ax.set_xlim(0, right)
     ax.set_ylim(0, 1.04 * evidence.im.max())
 

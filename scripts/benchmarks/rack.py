@@ -87,7 +87,7 @@ def _accuracy(name: str, model: PipeRack, levels: list[float], path: Path) -> st
 def accuracy(folder: Path) -> None:
     """Short racks under three real records, from elastic to past 8% drift."""
     examples.copy("pipe_rack", folder)
-    shortened = {"model.bays": 4, "model.extra_mass": [2e3, 2e3, 6e3, 6e3], "model.brace_section": "CHS-165x12"}
+    shortened = {"model.bays": 4, "model.extra_mass": [2e3, 2e3, 6e3, 6e3], "model.brace_section": "CHS-216x12"}
     racks = {
         "uniform": (
             PipeRack(bays=2, pipes={"a": {"diameter": 0.66, "thickness": 0.012, "contents_density": 1e3}}),
