@@ -52,7 +52,7 @@ def _mode(ax: Axes, geometry: dict[str, Any], index: str, mode: dict[str, float]
         points = np.column_stack([np.zeros(len(points)), np.arange(len(points))])
         shape = np.column_stack([shape[:, 0], np.zeros(len(points))])
     extent = np.sort(np.ptp(points, axis=0))
-    moved = points + min(0.12 * extent[-1], 0.15 * extent[-2] or np.inf) * shape
+    moved = points + min(0.12 * extent[-1], 0.3 * extent[-2] or np.inf) * shape
     rest, moved = (_projected(each, geometry) for each in (points, moved))
     outlines = [nodes if len(nodes) < 3 else [*nodes, nodes[0]] for nodes in geometry["elements"]]
     weight = 1.2 if len(outlines) < 200 else 0.4

@@ -1,4 +1,4 @@
-"""The reduced engine against direct integration, on the pipe rack. `speed` takes about 20 minutes.
+"""The reduced engine against direct integration, on the pipe rack. About 20 minutes in all.
 
 python -m fragilis.scripts.benchmarks.rack [speed] [accuracy] [length]
 """
