@@ -1,7 +1,6 @@
 """Earthquake records: readers, built-in sets, intensity measures and response spectra; and a site's hazard."""
 
 from fragilis.motions.errors import InputError
-from fragilis.motions.formats import read
 from fragilis.motions.hazard.conditional import ConditionalSpectrum
 from fragilis.motions.hazard.curves import HazardCurve
 from fragilis.motions.hazard.files import read_curves as read_hazard_curves
@@ -11,6 +10,7 @@ from fragilis.motions.intensity import a_over_v, arias_intensity, average_sa, pg
 from fragilis.motions.processing import band_pass, correct_baseline, resample
 from fragilis.motions.record import Record
 from fragilis.motions.sets.gathering import RecordSet, load_records
+from fragilis.motions.sets.single import read
 from fragilis.motions.spectra import response_spectrum
 
 __all__ = [

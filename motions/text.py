@@ -2,9 +2,12 @@
 
 import codecs
 import csv
+import logging
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from fragilis.motions import code_pages
 from fragilis.motions.errors import InputError, NotARecord
 
 LARGEST_FILE = 200 * 2**20
@@ -16,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = r"[\0-\x08\x0e-\x19]"
+_DECLARED = re.compile(rb"(?:[^\r\n]*[\r\n]+)??[ \t]*#[^\r\n]{0,40}?coding[ \t]*[:=][ \t\"']*([-\w]+)")
+_NAMING = "--encoding, encoding in [motions], or a first line such as # coding: gbk"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I | re.ASCII)
 
 
@@ -34,42 +40,77 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
 
 
-def read_text(path: Path) -> str:
-    return decoded(read_bytes(path), path)
+def log_warning(message: str) -> None:
+    logging.getLogger("fragilis").warning("Warning: %s", message)
 
 
-def decoded(data: bytes, path: Path) -> str:
-    """The text of a file in any usual encoding, with every line ending as "\\n"."""
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decoded(read_bytes(path), path, encoding)
+
+
+def decoded(
+    data: bytes,
+    path: Path,
+    encoding: str | None = None,
+    *,
+    expected: Iterable[str] = (),
+    warn: Callable[[str], None] = log_warning,
+) -> str:
+    """The text of a file in any usual encoding, with every line ending as "\\n".
+
+    `encoding` serves where the file is not Unicode. Without it the code page is the one in which the text has one
+    of the `expected` names, or else the likeliest; `warn` is told where that is in doubt.
+    """
     try:
-        text = _decode(data)
+        text = _unicode(data, encoding)
     except UnicodeError:
         text = "\0"
-    if re.search(r"[\0-\x08\x0e-\x19]", text[:4096]) or text.startswith("%PDF"):
+    start = data[:4096].decode("latin-1") if text is None else text[:4096]
+    if re.search(_CONTROL, start) or start.startswith("%PDF"):
         raise NotARecord(f"{path}: not a text file; save it as plain text or CSV in UTF-8")
+    if text is None:
+        declared = _DECLARED.match(data[:500])
+        encoding = declared[1].decode() if declared else encoding
+        text = _as_stated(data, path, encoding) if encoding else _as_guessed(data, path, expected, warn)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\x1a")  # DOS's end-of-file mark
 
 
-def _decode(data: bytes) -> str:
+def _unicode(data: bytes, stated: str | None) -> str | None:
+    """None for a text that is in some code page."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     head = data[:400]
     if head.count(0) > len(head) / 4:
         return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    return code_pages.as_utf8(data, stated)
+
+
+def _as_stated(data: bytes, path: Path, encoding: str) -> str:
     try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    try:
-        # Western accents that happen to be valid CP949 give rare syllables, which KS X 1001 lacks.
-        korean = data.decode("cp949")
-        if all(len(letter.encode("euc_kr")) <= 2 for letter in set(korean)):
-            return korean
-    except UnicodeError:
-        pass
-    return data.decode("cp1252", errors="replace")
+        return data.decode(code_pages.as_windows_writes(encoding))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not {encoding}. Name its encoding, or save it as UTF-8"
+        ) from None
+
+
+def _as_guessed(data: bytes, path: Path, expected: Iterable[str], warn: Callable[[str], None]) -> str:
+    names = [name.lower() for name in expected if not name.isascii()]
+    for text in code_pages.readings(data).values() if names else ():
+        lowered = text.lower()
+        if any(name in lowered for name in names):
+            return text
+    guess = code_pages.guess(data)
+    uncommented = b"\n".join(line for line in data.splitlines() if not line.lstrip().startswith(b"#"))
+    if guess.rival and not uncommented.isascii():
+        warn(f"{path.name} {guess.doubt(uncommented)} Save it as UTF-8, or name its encoding: {_NAMING}.")
+    return data.decode(guess.encoding, errors="replace")
 
 
 def number(cell: str) -> float | None:

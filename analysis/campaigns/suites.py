@@ -43,7 +43,7 @@ class Suites:
         key = settings.model_copy(update=dict.fromkeys(("first", "groups", "per_group", "select"))), components
         every = next((motions for known, motions in self._loaded if known == key), None)
         if every is None:
-            options = settings.model_dump(include={"dt", "units", "column", "skip_rows"})
+            options = settings.model_dump(include={"dt", "units", "column", "skip_rows", "encoding"})
             try:
                 found, own = load_records(settings.records, folder=self.study.folder, **options), settings.process
                 records = [processed(record, own.baseline, own.band, own.dt) for record in found]

@@ -15,9 +15,15 @@ from fragilis.analysis.study.study import Study, located
 from fragilis.models.parameters import Parameters, suggestion
 from fragilis.models.registry import MODELS
 from fragilis.motions.errors import InputError
-from fragilis.motions.text import read_text
+from fragilis.motions.text import decoded, read_bytes
 
 Table = TypeVar("Table", bound=Parameters)
+
+DEEPEST = 32  # of tables and lists within one another; no study needs ten
+_TOO_DEEP = f"nested too deeply: tables, lists and dotted keys may lie at most {DEEPEST} deep"
+_ENCODING = re.compile(rb"""(?:^|[\n\r{,.])[ \t]*encoding[ \t]*=[ \t]*["']([-\w]+)["']""")
+_TEXT_OR_COMMENT = re.compile(r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*+"?|'[^'\n]*+'?|#.*''')
+_LONG_KEY = re.compile(rf"\.(?:[-\w \t]*+\.){{{DEEPEST}}}")
 
 
 def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
@@ -27,11 +33,25 @@ def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = 
 
 def read_study(path: Path, overrides: Mapping[str, Any], defaults: Mapping[str, Any]) -> Study:
     """`defaults` are tables that the file may leave out."""
-    text = read_text(path)
+    data = read_bytes(path)
+    # The study's own text may be in the code page that it names for its records.
+    stated = _ENCODING.search(data)
+    encoding = overrides.get("motions.encoding") or (stated[1].decode() if stated else None)
+    text = decoded(data, path, encoding if isinstance(encoding, str) else None)
+    line = _too_deep_at(text)
+    if line:
+        raise InputError(f"{path}, line {line}: {_TOO_DEEP}. Take out the extra brackets or dots")
+    for key, value in overrides.items():
+        if key.count(".") + _depth(value) > DEEPEST:
+            raise InputError(f"{key[:60]}: {_TOO_DEEP}")
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}.{_toml_advice(text, str(error))}") from None
+    except ValueError:  # Python's own limit on the digits of a whole number
+        raise InputError(f"{path}: a number has thousands of digits. Write it as in 3e7") from None
+    if _depth(tables) > 2 * DEEPEST:  # dotted keys within brackets, each of them short
+        raise InputError(f"{path}: {_TOO_DEEP}. Take out the extra brackets or dots")
     tables = overridden(tables, _defaults_reached(tables, overrides) | dict(overrides))
     try:
         tables = with_slashes(tables)
@@ -46,6 +66,33 @@ def read_study(path: Path, overrides: Mapping[str, Any], defaults: Mapping[str, 
         kept = {other: value for other, value in variable.correlation.items() if other not in overrides}
         varied["random"][key] = variable.model_copy(update={"correlation": kept})
     return study.model_copy(update=varied)
+
+
+def _too_deep_at(text: str) -> int | None:
+    """The first line of TOML that is nested too deeply. The parser would overflow its stack, or take minutes."""
+    bare = _TEXT_OR_COMMENT.sub(lambda match: "x" + "\n" * match[0].count("\n"), text)
+    depth = 0
+    for line_number, line in enumerate(bare.split("\n"), 1):
+        for bracket in re.findall(r"[][{}]", line):
+            depth += 1 if bracket in "[{" else -1
+            if depth > DEEPEST:
+                return line_number
+        if _LONG_KEY.search(line):
+            return line_number
+    return None
+
+
+def _depth(value: Any) -> int:
+    """Of the tables and lists in a value. Counting stops well past the limit, since one may hold itself."""
+    level, depth = [value], 0
+    while depth <= 2 * DEEPEST:
+        tables = [item.values() for item in level if isinstance(item, Mapping)]
+        lists = [item for item in level if isinstance(item, list | tuple)]
+        if not (tables or lists):
+            break
+        level = list({id(item): item for items in (*tables, *lists) for item in items}.values())
+        depth += 1
+    return depth
 
 
 def _defaults_reached(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -75,9 +122,11 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = setting.partition("=")
     if not (equals and key.strip()):
         raise InputError(f"--set {setting}: write KEY=VALUE, as in --set model.height=7.0")
+    if _too_deep_at(text) or key.count(".") > DEEPEST:
+        raise InputError(f"--set {key.strip()[:60]}: {_TOO_DEEP}. Take out the extra brackets or dots")
     try:
         return key.strip(), tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except ValueError:
         return key.strip(), text.strip()
 
 

@@ -10,6 +10,7 @@ from fragilis.analysis.study.hazard import Select, Sov
 from fragilis.models.limits import LimitState
 from fragilis.models.parameters import Listed, NonNegative, Parameters, Positive, Ratio, as_list, key_error, suggestion
 from fragilis.models.structure import Command
+from fragilis.motions.code_pages import check_encoding
 from fragilis.motions.intensity import Combination, IntensityMeasure
 from fragilis.motions.record import Record
 from fragilis.motions.units import to_si
@@ -46,6 +47,8 @@ class Motions(Parameters):
     """The acceleration's column in a table, from 0."""
     skip_rows: Index = 0
     """Lines to pass over at the top of each plain text file."""
+    encoding: str | None = None
+    """Of the records' files and of this one, where they are not Unicode: "cp1251", "gbk", "cp932" or any other."""
     process: Process = Process()
     """Baseline correction, filtering and resampling."""
     groups: dict[str, Annotated[tuple[str, ...], Listed]] | str | None = None
@@ -80,6 +83,13 @@ class Motions(Parameters):
         if units is not None:
             to_si(units)
         return units
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is not None:
+            check_encoding(encoding)
+        return encoding
 
     @field_serializer("records", when_used="json")
     def _name_records(self, records: tuple[Any, ...]) -> list[str]:

@@ -1,13 +1,9 @@
-"""Record files. Each format has a detector and a reader; `read` tells them apart by content."""
-
-from os import PathLike
-from pathlib import Path
+"""Record files. Each format has a detector and a reader; `channels` tells them apart by content."""
 
 from fragilis.motions.errors import InputError
-from fragilis.motions.formats import columns, cosmos, csmip, esm, geonet, knet, peer, smc
+from fragilis.motions.formats import columns, cosmos, csmip, esm, geonet, knet, peer, smc, turkish
 from fragilis.motions.formats.options import Options
 from fragilis.motions.record import Record
-from fragilis.motions.text import read_text
 
 # PEER's comes last, since a file that was converted from it may quote its header.
 FORMATS = (
@@ -18,27 +14,9 @@ FORMATS = (
     (knet.detect, knet.read),
     (esm.detect, esm.read),
     (esm.detect_itaca, esm.read_itaca),
+    (turkish.detect, turkish.read),
     (peer.detect, peer.read),
 )
-
-
-def read(
-    path: str | PathLike[str],
-    *,
-    dt: float | None = None,
-    units: str | None = None,
-    channel: int = 0,
-    column: int | None = None,
-    skip_rows: int = 0,
-) -> Record:
-    """Read one accelerogram: PEER, ESM, ITACA, K-NET, KiK-net, CSMIP V2, COSMOS V2, SMC, GeoNet V2A, or text.
-
-    `dt` (s) and `units` serve only where the file does not state them; neither is ever guessed. `channel`
-    picks among several in one file, `column` among a table's columns (time included), both from 0.
-    `skip_rows` passes over lines at the top of a plain text file.
-    """
-    path = Path(path)
-    return channels(read_text(path), str(path), Options(path.stem, dt, units, column, skip_rows), channel)[0]
 
 
 def channels(text: str, where: str, options: Options, only: int | None = None) -> list[Record]:

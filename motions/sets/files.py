@@ -4,21 +4,24 @@ import glob
 import gzip
 import io
 import lzma
+import os
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from fragilis.motions import code_pages
 from fragilis.motions.errors import InputError
 from fragilis.motions.sets.p695 import BUILT_IN
-from fragilis.motions.text import LARGEST_FILE, check_size, read_bytes
+from fragilis.motions.text import LARGEST_FILE, check_size, log_warning, read_bytes
 
 LARGEST_EXPANSION, MOST_FILES, DEEPEST = 4 * 2**30, 50_000, 3
 MOST_COMPRESSED = 300  # for over 20 MB; records shrink by under 30 times
+_UNICODE_NAME = 0x800
 _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
@@ -40,6 +43,60 @@ class File:
 
     def read(self) -> bytes:
         return read_bytes(self.path) if self.content is None else self.content
+
+
+class Folder(Mapping[str, File]):
+    """What lies in one folder, by name in lower case. It is quick to make, since every record that is read needs one."""
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        self._path = path
+        self._members: dict[str, File] = {}
+        try:
+            names = os.listdir(path)  # noqa: PTH208
+        except OSError:  # it lies in an archive, or may not be listed
+            names = []
+        self._names = {
+            (name if name.isascii() else readable(Path(name), encoding).name).lower(): name for name in names
+        }
+
+    def add(self, file: File) -> None:
+        """A member of an archive, which the disk does not show."""
+        self._names[file.path.name.lower()] = file.path.name
+        self._members[file.path.name.lower()] = file
+
+    def __getitem__(self, name: str) -> File:
+        return self._members.get(name) or File(self._path / self._names[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def normal(path: Path) -> Path:
+    return Path(os.path.normpath(path))
+
+
+def readable(path: Path, encoding: str | None) -> Path:
+    """A zip from Windows that is unpacked on Linux can leave names in a code page. This decodes them."""
+    if not any("\udc80" <= letter <= "\udcff" for letter in str(path)):
+        return path
+    parts = [_decoded_names([os.fsencode(part)], encoding)[0][0] for part in path.parts]
+    return Path(*parts)
+
+
+def _decoded_names(names: list[bytes], encoding: str | None) -> tuple[list[str], str]:
+    """An archive's names, which are all in one encoding; and any doubt of which."""
+    joined, doubt = b"\n".join(names), ""
+    text = code_pages.as_utf8(joined, encoding)
+    if text is None:
+        stated = code_pages.as_windows_writes(encoding) if encoding else None
+        if stated == "cp1251":  # which is that of the files' text: the names may be in DOS's
+            stated = code_pages.guess(joined, ("cp866", "cp1251")).encoding
+        guess = code_pages.Guess(stated) if stated else code_pages.guess(joined, code_pages.FOR_ZIP_NAMES)
+        encoding, doubt = guess.encoding, guess.doubt(joined) if guess.rival else ""
+    return [name.decode(encoding if text is None and encoding else "utf-8", "replace") for name in names], doubt
 
 
 def _hidden(name: str) -> bool:
@@ -86,12 +143,14 @@ def is_archive(path: Path) -> bool:
 class Opener:
     """Opens archives within archives, inside one allowance for them all."""
 
-    def __init__(self) -> None:
+    def __init__(self, encoding: str | None = None, warn: Callable[[str], None] = log_warning) -> None:
+        self._encoding, self._warn = encoding, warn
         self._bytes = self._files = 0
 
     def contents(self, file: File, depth: int = 0) -> Iterator[File]:
         if not (kind := _kind(file)):
-            yield file
+            path = readable(file.path, self._encoding)
+            yield file if path == file.path else File(path, file.read())
             return
         if depth > DEEPEST:
             raise InputError(f"{file.path}: archives lie more than {DEEPEST} deep. Unpack it")
@@ -116,6 +175,12 @@ class Opener:
             raise InputError(f"{path}: more than the limit of {MOST_FILES:,} files. Unpack what you need")
         check_size(path, max(sizes, default=0))
 
+    def _names(self, path: Path, names: list[bytes]) -> list[str]:
+        decoded, doubt = _decoded_names(names, self._encoding)
+        if doubt:
+            self._warn(f"A name in {path.name} {doubt} Name its encoding: --encoding, or encoding in [motions].")
+        return decoded
+
     def _members(self, path: Path, kind: str, stream: IO[bytes]) -> Iterator[File]:
         packed = stream.seek(0, io.SEEK_END)
         stream.seek(0)
@@ -129,15 +194,20 @@ class Opener:
             with zipfile.ZipFile(stream) as archive:
                 own = [each for each in archive.infolist() if not each.is_dir() and not _hidden(each.filename)]
                 self._allow(path, [each.file_size for each in own], packed)
-                for each in own:
-                    with archive.open(each) as member:
-                        yield File(_inside(path, each.filename), member.read(each.file_size + 1))
+                # Python takes a name that is not marked as Unicode for cp437, which loses none of its bytes.
+                unmarked = [entry for entry in own if not entry.flag_bits & _UNICODE_NAME]
+                decoded = self._names(path, [entry.orig_filename.encode("cp437") for entry in unmarked])
+                names = dict(zip(unmarked, decoded, strict=True))
+                for entry in own:
+                    with archive.open(entry) as member:
+                        yield File(_inside(path, names.get(entry, entry.filename)), member.read(entry.file_size + 1))
         else:
-            with tarfile.open(fileobj=stream, mode="r:") as tape:
+            with tarfile.open(fileobj=stream, mode="r:", encoding="utf-8") as tape:
                 plain = [each for each in tape if each.isfile() and not _hidden(each.name)]
                 self._allow(path, [each.size for each in plain], packed)
-                for entry in plain:
-                    yield File(_inside(path, entry.name), (tape.extractfile(entry) or io.BytesIO()).read())
+                decoded = self._names(path, [item.name.encode("utf-8", "surrogateescape") for item in plain])
+                for item, name in zip(plain, decoded, strict=True):
+                    yield File(_inside(path, name), (tape.extractfile(item) or io.BytesIO()).read())
 
 
 def _inside(archive: Path, name: str) -> Path:

@@ -14,6 +14,7 @@ from fragilis.motions.units import to_si
 _FILE = ("file", "filename", "file_name", "path")
 _STEP = ("dt", "step", "time_step")
 _TEXT = ("name", "label", "recording", "event", "station", "component")
+_SCALE = ("scale", "scale_factor", "scaling_factor", "sf")
 _WHOLE = ("channel", "column", "skip_rows")
 _KNOWN = (*_FILE, *_STEP, *_TEXT, *_WHOLE, "units", "unit", "weight")
 _PEER_FILES = ("horizontal_1_acc._filename", "horizontal_2_acc._filename")
@@ -28,6 +29,7 @@ class Row:
     line: int
     options: dict[str, Any] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
+    scale: float | None = None
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,12 @@ def _row(table: Table, index: int) -> Row:
     fields: dict[str, Any] = {key: cell(key) for key in _TEXT if cell(key)}
     if cell("weight"):
         fields["weight"] = value("the weight", "weight")
-    return Row(cell(*_FILE).replace("\\", "/"), table.lines[index], options, fields)
+    return Row(cell(*_FILE).replace("\\", "/"), table.lines[index], options, fields, _scale(cell(*_SCALE)))
+
+
+def _scale(cell: str) -> float | None:
+    factor = number(cell)
+    return factor if factor is not None and 0 < factor < float("inf") else None
 
 
 def _search_results(text: str, path: Path) -> Manifest:
@@ -107,6 +114,7 @@ def _search_results(text: str, path: Path) -> Manifest:
             "station": own.get("station_name", ""),
         }
         files = [own[name].replace("\\", "/") for name in _PEER_FILES if own.get(name, "").strip("- ")]
-        manifest += [Row(file, line, {}, {key: value for key, value in fields.items() if value}) for file in files]
+        fields = {key: value for key, value in fields.items() if value}
+        manifest += [Row(file, line, {}, fields, _scale(own.get("scale_factor", ""))) for file in files]
     scaled = any(number(cell) not in (None, 1) for cell in columns.get("scale_factor", ()))
     return Manifest(path, manifest, [], from_peer=True, scaled=scaled)

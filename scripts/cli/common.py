@@ -17,6 +17,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study, as in model.height=7. Repeatable."),
 ]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, as in cp1251, gbk or cp932.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 
 

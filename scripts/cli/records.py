@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fragilis.scripts.cli.common import Json, print_json, print_table
+from fragilis.scripts.cli.common import Encoding, Json, print_json, print_table
 
 if TYPE_CHECKING:
     from fragilis.motions import Record, RecordSet
@@ -49,6 +49,7 @@ def record(
     plot: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Draw it with its spectrum, as a .png, .svg or .pdf file.")
     ] = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Show a record's size and intensity measures, or summarise a set."""
@@ -58,7 +59,7 @@ def record(
     from fragilis.motions.sets.gathering import is_set
 
     asked, corners = _numbers("--periods", periods, "0.2,1.0"), _numbers("--band", band, "0.1,25", 2)
-    options: dict[str, Any] = {"dt": dt, "units": units, "column": column, "skip_rows": skip_rows}
+    options: dict[str, Any] = {"dt": dt, "units": units, "column": column, "skip_rows": skip_rows, "encoding": encoding}
     whole = motions.load_records(file, **options) if is_set(file) else None
     if whole and channel:
         raise motions.InputError("--channel picks from one file. For a set, give a manifest with a column channel")
