@@ -67,7 +67,7 @@ def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
 def risks(fragilities: Sequence[Fragility], curves: Sequence[HazardCurve]) -> list[tuple[Fragility, Risk]]:
     """Each with the hazard curve in its own intensity measure, or an error."""
     return [
-        (each, annual_risk(each.curve, curve_for(curves, own.kind, own.period or 0.0, own.label)))
+        (each, annual_risk(each.curve, curve_for(curves, own.kind, own.period or 0.0, own.label, own.periods)))
         for each in fragilities
         for own in [each.intensity]
     ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from fragilis.analysis.campaigns.cases import Case, Specimen, Subject, moved_limits
 from fragilis.analysis.campaigns.reductions import assign_engines
+from fragilis.analysis.campaigns.solvers import Choices, assign_solvers
 from fragilis.analysis.campaigns.suites import Suites
 from fragilis.analysis.campaigns.surveys import patience, survey_all, value_of
 from fragilis.analysis.direct.survey import Survey
@@ -37,8 +38,10 @@ STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by ov
 class Preparation:
     """A study's cases, the motions that they use, and the warnings that they give rise to."""
 
-    def __init__(self, study: Study, pool: Pool, scratch: Path) -> None:
+    def __init__(self, study: Study, pool: Pool, scratch: Path, solvers: Choices | None = None) -> None:
+        """`solvers` are those that the campaign has chosen before."""
         self.study = study
+        self.solvers = dict(solvers or {})
         self.warnings: dict[str, None] = {}
         self._suites = Suites(study, self.warnings)
         self.motions = self._suites.numbers
@@ -70,7 +73,7 @@ class Preparation:
         specimens = [
             (place[2].study, self._specimen(*place, *found)) for place, found in zip(each_model, surveyed, strict=True)
         ]
-        assigned, warnings = assign_engines(specimens, pool, scratch)
+        assigned, warnings = assign_engines(assign_solvers(specimens, pool, self.solvers), pool, scratch)
         self.warnings |= dict.fromkeys(warnings)
         ready = iter(assigned)
         self.cases = []
@@ -113,6 +116,7 @@ class Preparation:
             found = Outcome("timeout" if found.kind == "timeout" else "crashed", message=reply.explained())
         else:
             self.warnings |= dict.fromkeys(found.warnings)
+            integration = replace(integration, corrections=found.corrections)
             self._check_demands(study, found.demands)
             if found.fault and not sample:
                 raise study.error("model", found.fault + f" (case {case.name})" * bool(case.values))
@@ -147,7 +151,8 @@ class Preparation:
 
     def _check_hazard(self, study: Study, measure: IntensityMeasure, curves: list[HazardCurve]) -> None:
         try:
-            curve_for(curves, measure.kind, measure.periods[0] if measure.kind == "sa" else 0.0, measure.label)
+            period = measure.periods[0] if measure.kind == "sa" else 0.0
+            curve_for(curves, measure.kind, period, measure.label, measure.periods)
         except InputError as error:
             if study.hazard and study.hazard.curves and not study.motions.select and study.analysis.method != "sov":
                 raise study.error("hazard.curves", str(error)) from None

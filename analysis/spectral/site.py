@@ -109,7 +109,7 @@ class Site:
         with self._blaming("hazard.curves"):
             paths = self._paths(self.settings.curves)
             curves = [curve for path in paths for curve in files.read_curves(path, self.settings.site)]
-            if len({(curve.kind, curve.period) for curve in curves}) < len(curves):
+            if len({(curve.kind, curve.period, curve.band) for curve in curves}) < len(curves):
                 raise InputError("two curves are for one period. Give only the mean hazard's")
         return sorted(curves, key=lambda curve: curve.period)
 
@@ -151,7 +151,8 @@ class Site:
         return [float(f"{period:.6g}") for period in controls]
 
     def _stated_deaggregation(self, control: float, warnings: list[str]) -> Deaggregation:
-        read = [files.read_deaggregations(path) for path in self._paths(self.settings.deaggregation)]
+        paths = files.for_site(self._paths(self.settings.deaggregation), self.settings.site)
+        read = [files.read_deaggregations(path) for path in paths]
         stated = [(years, each) for by_years in read for years, own in by_years.items() for each in own]
         years = self._years or stated[0][0] or 0
         if not (matching := [each for own, each in stated if files.same_years(own, years)]):

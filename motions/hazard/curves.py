@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from fragilis.motions.errors import InputError
 from fragilis.motions.hazard.spectrum import period_text
+from fragilis.motions.intensity import AVERAGE_BAND
 from fragilis.motions.units import Array
 
 SAME_PERIOD, NEAR_PERIODS = 0.02, 2.01
+SAME_BAND = 0.1  # at each end of an average, which changes little with them
 SAME_RATE = 0.01  # 475 years stands for 10% in 50, and 2,500 for 2%
 
 
@@ -28,9 +30,15 @@ class HazardCurve:
     levels: Array
     rates: Array
     kind: str = "sa"
+    band: tuple[float, ...] = ()
+    """The shortest and longest periods of an average, in s, where they are known. Its `period` is then its own T."""
 
     @property
     def label(self) -> str:
+        if self.band:
+            return f"avg_sa({self.band[0]:.3g}, {self.band[1]:.3g})"
+        if self.kind == "avg_sa" and self.period:
+            return f"avg_sa about {self.period:.3g} s"
         return period_text(self.period) if self.kind == "sa" else self.kind
 
     @classmethod
@@ -39,6 +47,8 @@ class HazardCurve:
         levels, rates = np.array(levels, dtype=float, ndmin=1), np.array(rates, dtype=float, ndmin=1)
         if levels.shape != rates.shape or not levels.size or not np.isfinite(levels).all():
             raise InputError("a hazard curve needs one rate for each level")
+        if levels.any():  # OpenQuake's levels may start at zero, which log scales cannot hold
+            levels, rates = levels[levels != 0], rates[levels != 0]
         order = np.argsort(levels)
         levels, rates = levels[order], rates[order]
         where = f"the hazard curve for {cls(period, levels, rates, kind).label}"
@@ -61,10 +71,32 @@ class HazardCurve:
         return float(np.exp(np.interp(np.log(return_period), -np.log(self.rates), np.log(self.levels))))
 
 
-def curve_for(curves: Sequence[HazardCurve], kind: str, period: float, label: str) -> HazardCurve:
-    """In this intensity measure. Between two near periods, the levels at equal rates are interpolated on log scales."""
+def _average_for(curves: Sequence[HazardCurve], band: Sequence[float]) -> HazardCurve | None:
+    """The curve of average Sa that suits these periods best, or else one that states none."""
+
+    def apart(curve: HazardCurve) -> float:
+        ends = zip(curve.band or (AVERAGE_BAND[0] * curve.period,), band, strict=False)
+        return max(abs(math.log(end / wanted)) for end, wanted in ends)
+
+    banded = [curve for curve in curves if curve.band and apart(curve) <= SAME_BAND]
+    centred = [curve for curve in curves if not curve.band and band[0] <= curve.period <= band[-1]]
+    if banded or centred:
+        return min(banded or centred, key=apart)
+    return next((curve for curve in curves if not curve.period), None)
+
+
+def curve_for(
+    curves: Sequence[HazardCurve], kind: str, period: float, label: str, band: Sequence[float] = ()
+) -> HazardCurve:
+    """In this intensity measure. Between two near periods, the levels at equal rates are interpolated on log scales.
+
+    `band` has the two ends of an average Sa's periods, in s.
+    """
     kind = "sa" if kind == "pga" else kind
     own = sorted((each for each in curves if each.kind in (kind, "im")), key=lambda each: each.period)
+    if kind == "avg_sa" and band:
+        average = _average_for(own, band)
+        own = [average] if average else []
     near = [each for each in own if each.kind != "sa" or math.isclose(each.period, period, rel_tol=SAME_PERIOD)]
     if near:
         return min(near, key=lambda each: abs(each.period - period))

@@ -43,7 +43,10 @@ class SiteHazard:
     def from_data(cls, data: dict[str, Any]) -> Self:
         restored: dict[str, Any] = {
             "curves": [
-                HazardCurve(c["period"], np.array(c["levels"]), np.array(c["rates"]), c["kind"]) for c in data["curves"]
+                HazardCurve(
+                    c["period"], np.array(c["levels"]), np.array(c["rates"]), c["kind"], tuple(c.get("band", ()))
+                )
+                for c in data["curves"]
             ],
             "spectra": {
                 name: (ConditionalSpectrum if "covariance" in fields else Spectrum)(**fields)
