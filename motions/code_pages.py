@@ -88,6 +88,7 @@ def _is_western(text: str) -> bool:
         r"(?<![A-Za-z0-9])[^\0-\x7f]{2,}(?![A-Za-z0-9])",
         # How Shift-JIS looks.
         r"(?<![A-Za-z])([^\0-\x7f][@-~]){2,}(?![A-Za-z])(?<![a-z])",
+        r"[‘’“”–—•][\\@^`{|}~]|[‘’“”][@-~][‘’“”][@-~]",  # noqa: RUF001
         r"[ŒŠŽ–—•…™][^\0-\x7f]|[^\0-\x7f][@-~]?[ŒŠŽ•™]",
     )
     return not any(re.search(pattern, text) for pattern in odd)

@@ -46,7 +46,7 @@ class File:
 
 
 class Folder(Mapping[str, File]):
-    """What lies in one folder, by name in lower case. It is quick to make, since every record that is read needs one."""
+    """What lies in one folder, by name in lower case. It is quick to make, since every record needs one."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self._path = path

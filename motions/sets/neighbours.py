@@ -155,7 +155,7 @@ class Neighbours:
         return [files[name] for name in names if name in files]
 
     def _from_lists(self, folder: Path) -> dict[str, Listing]:
-        index = {}
+        index: dict[str, Listing] = {}
         files = self._files(folder)
         for name in sorted(name for name in files if name.endswith("names.txt")):
             match = _NAME_LIST.fullmatch(name)
