@@ -14,6 +14,7 @@ from fragilis.analysis.study.paths import with_slashes
 from fragilis.analysis.study.study import Study, located
 from fragilis.models.parameters import Parameters, suggestion
 from fragilis.models.registry import MODELS
+from fragilis.motions.code_pages import check_encoding
 from fragilis.motions.errors import InputError
 from fragilis.motions.text import decoded, read_bytes
 
@@ -34,10 +35,7 @@ def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = 
 def read_study(path: Path, overrides: Mapping[str, Any], defaults: Mapping[str, Any]) -> Study:
     """`defaults` are tables that the file may leave out."""
     data = read_bytes(path)
-    # The study's own text may be in the code page that it names for its records.
-    stated = _ENCODING.search(data)
-    encoding = overrides.get("motions.encoding") or (stated[1].decode() if stated else None)
-    text = decoded(data, path, encoding if isinstance(encoding, str) else None)
+    text = decoded(data, path, _own_encoding(data, overrides))
     line = _too_deep_at(text)
     if line:
         raise InputError(f"{path}, line {line}: {_TOO_DEEP}. Take out the extra brackets or dots")
@@ -66,6 +64,17 @@ def read_study(path: Path, overrides: Mapping[str, Any], defaults: Mapping[str, 
         kept = {other: value for other, value in variable.correlation.items() if other not in overrides}
         varied["random"][key] = variable.model_copy(update={"correlation": kept})
     return study.model_copy(update=varied)
+
+
+def _own_encoding(data: bytes, overrides: Mapping[str, Any]) -> str | None:
+    """A study's text may be in the code page that it names for its records."""
+    stated = _ENCODING.search(data)
+    encoding = str(overrides.get("motions.encoding") or (stated[1].decode() if stated else ""))
+    try:
+        check_encoding(encoding)
+    except InputError:  # there is none, or it is a model's parameter of that name; validation reports a misspelt one
+        return None
+    return encoding
 
 
 def _too_deep_at(text: str) -> int | None:

@@ -126,7 +126,7 @@ class Export:
             what, _, cure = others[0].partition(". ")
             cure = cure or f"Give {_FILES[wanted]} instead"
             return InputError(f"it is OpenQuake's export of {what}, not of {wanted}. {cure}")
-        if not is_marked:
+        if not (is_marked and self.columns):
             return None
         if {"lon", "lat"} <= set(self.columns) and self._has(SPECTRAL):
             what = "ground motions at no return period, which a map has in its name: hazard_map-mean-475y.csv"

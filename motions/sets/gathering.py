@@ -230,6 +230,7 @@ class _Gatherer:
 
     def _follow(self, manifest: Manifest, files: dict[Path, File]) -> None:
         self.problems += manifest.problems
+        self.found.warnings += manifest.warnings
         self._note_scales(manifest)
         for row in manifest.rows:
             path = manifest.path.parent / row.file

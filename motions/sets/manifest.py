@@ -39,6 +39,7 @@ class Manifest:
     problems: list[str]
     from_peer: bool = False
     scaled: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
 def is_manifest(text: str) -> bool:
@@ -59,6 +60,9 @@ def read_manifest(text: str, path: Path) -> Manifest:
             manifest.rows.append(_row(table, index))
         except InputError as error:
             manifest.problems.append(str(error))
+    for line, cell in zip(table.lines, table.columns.get(table.first(_SCALE) or "", []), strict=False):
+        if cell and _scale(cell) is None:
+            manifest.warnings.append(f"{path.name}, line {line}: {cell[:40]!r} is not a scale factor.")
     return manifest
 
 

@@ -10,7 +10,7 @@ from fragilis.motions.errors import InputError
 from fragilis.motions.tables import Table, column_name
 from fragilis.motions.text import number
 from fragilis.motions.units import Array
-from fragilis.results.fits.headers import Role, is_named, is_summary, role_of
+from fragilis.results.fits.headers import Role, is_named, is_plain, is_summary, role_of
 
 _YES, _NO = ("true", "yes", "y"), ("false", "no", "n")
 _COLLAPSE = re.compile(r"collapsed?|col|c|[-+]?(inf|infinity|∞)", re.I)
@@ -24,6 +24,7 @@ class Columns:
     def __init__(self, table: Table, im: str | None = None, demand: str | None = None) -> None:
         self.table = table
         self.roles = {header: role_of(header) for header in table.columns}
+        self.is_plain = is_plain(table.columns)
         if im:
             chosen = self._named(im, "--im")
             role = Role.CAPACITY if self.roles[chosen] is Role.CAPACITY else Role.IM
@@ -74,7 +75,7 @@ class Columns:
             return None
         labels = max((self.table.columns[header] for header in headers), key=lambda cells: len(set(cells)))
         for row, label in enumerate(labels):
-            if is_summary(label):
+            if is_summary(label) and not self.is_plain:
                 raise self.table.error(row, f"the row {label!r} sums up the others, and is no record. Remove it")
         # A spreadsheet's merged cells leave the name in the first row alone.
         named = np.maximum.accumulate([row if label else 0 for row, label in enumerate(labels)])
@@ -95,7 +96,8 @@ class Columns:
 
     def groups(self) -> dict[str, np.ndarray]:
         """The rows of each case and limit state; or all of them, under ""."""
-        headers = [self.one(role) for role in (Role.CASE, Role.LIMIT_STATE)]
+        roles = [role for role in (Role.CASE, Role.LIMIT_STATE) if self.exact(role) or not self.is_plain]
+        headers = [self.one(role) for role in roles]
         labels = [self.table.columns[header] for header in headers if header]
         if not labels:
             return {"": np.arange(self.size)}

@@ -42,7 +42,7 @@ class Demands:
 def has_levels_across(columns: Columns) -> bool:
     """Whether each row is a record, and each column an intensity."""
     levels = [level for level in map(level_of, columns.roles) if level is not None]
-    if len(levels) < 2:
+    if len(levels) < 2 or columns.is_plain:
         return False
     corners = [header for header in columns.every(Role.IM) if level_of(header) is None]
     if not corners or not columns.holds_demands(corners[0]):

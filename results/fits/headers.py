@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from enum import Enum
 from pathlib import Path
 
@@ -36,6 +37,7 @@ class Role(Enum):
     OTHER = ""
 
 
+_PLAIN_LAYOUTS = ({"im", "runs", "failures"}, {"im", "censored"}, {"im", "state"})
 _MEASURE = (
     r"(?:im|iml|intensity|p?s ?a|sa ?t ?1?|sa ?1|pga|pgv|pgd|avg ?sa|sa ?avg ?[23]?|sa ?gm|"
     r"spectral acc\w*|peak ground \w+|fiv ?3)"
@@ -102,6 +104,12 @@ def role_of(header: str) -> Role:
     return next((role for role, pattern in _PATTERNS if re.fullmatch(pattern, words)), Role.OTHER)
 
 
+def is_plain(headers: Iterable[str]) -> bool:
+    """Whether these include one of the layouts that need no guessing. Its other columns are then only remarks."""
+    names = set(map(column_name, headers))
+    return any(layout <= names for layout in _PLAIN_LAYOUTS)
+
+
 def level_of(header: str) -> float | None:
     """The intensity in a header such as "0.3", "0.3 g" or "Sa=0.3g"."""
     match = _LEVEL.fullmatch(header.strip()) if len(header) < 40 else None
@@ -148,10 +156,11 @@ def read_results(path: Path, im: str | None, encoding: str | None) -> Table:
         )
 
     # A title may use the same words as a header, but has fewer columns, or no numbers under it.
-    def rank(index: int) -> tuple[bool, int, int]:
+    def rank(index: int) -> tuple[bool, bool, int, int]:
         below = [cells for cells in rows[index + 1 :] if cells][:2]
         has_data = [any(number(cell) is not None for cell in cells) for cells in below]
-        return any(has_data) and max(map(len, below)) <= 2 * len(rows[index]), scores[index], sum(has_data)
+        heads_data = any(has_data) and max(map(len, below)) <= 2 * len(rows[index])
+        return is_plain(rows[index]), heads_data, scores[index], sum(has_data)
 
     start = max((index for index, score in enumerate(scores) if score), key=rank)
     return table_of(
@@ -162,7 +171,7 @@ def read_results(path: Path, im: str | None, encoding: str | None) -> Table:
 def _with_marks(lines: list[str]) -> list[str]:
     """With semicolons, where a table has one column or only blanks between them: its headers may hold blanks too."""
     filled = [line.strip() for line in lines if line.strip()]
-    single = sum(bool(re.fullmatch(r">?[-+]?\d*[.,]?\d+([eEdD][-+]?\d+)?", line)) for line in filled)
+    single = sum(bool(re.fullmatch(r">?[-+]?\d*[.,]?\d+([eEdD][-+]?\d+)?", line.strip('"'))) for line in filled)
     has_pairs = any(_score(split(line, ","), None) > 1 for line in filled[:20])  # as "im,state" over "1,0"
     if single >= len(filled) / 2 and not has_pairs:
         return [line + ";" for line in lines]

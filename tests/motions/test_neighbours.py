@@ -80,6 +80,8 @@ def test_listed_scales_are_kept_and_not_applied(tmp_path):
     assert load_records(laid_out(tmp_path, LAYOUTS["name lists"]), units="g").scales == {"z": 1.5, "b": 0.8}
     laid_out(tmp_path, {"GMR_sf_used.txt": "2.5\n", "manifest.csv": "file,scale\nb.txt,3\nz.txt,\n"})
     assert load_records(tmp_path, units="g").scales == {"b": 3, "z": 2.5}
+    found = load_records(laid_out(tmp_path, {"manifest.csv": "file,scale\nb.txt,big\n"}), units="g")
+    assert found.warnings == ["manifest.csv, line 2: 'big' is not a scale factor."]
 
 
 def test_two_components_pair_up_by_their_lists_and_numbers(tmp_path):

@@ -85,6 +85,17 @@ def test_a_column_of_capacities(fitted, header, point):
     assert numbers(fitted(text)) == lognormal(np.log(CAPACITIES))
 
 
+def test_other_columns_and_titles_do_not_disturb_a_plain_layout(fitted):
+    lines = [("max", capacity, 0, capacity, 1, 1, 9) for capacity in CAPACITIES]
+    text = rows("Sa, PGA, Record, Drift\nrecord,im,censored,LS,0.1,0.2,Sa", lines)
+    assert numbers(fitted(text)) == lognormal(np.log(CAPACITIES))
+
+
+def test_a_quoted_column_of_capacities(fitted):
+    text = "".join(f'"{cell}"\n' for cell in ["Collapse Sa (g)", *CAPACITIES])
+    assert numbers(fitted(text)) == lognormal(np.log(CAPACITIES))
+
+
 def test_capacities_that_were_not_reached(fitted):
     expected = lognormal(stats.CensoredData(np.log([0.5, 0.8, 1.1]), right=np.log([2.0])))
     for text, options in (
