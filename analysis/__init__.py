@@ -12,6 +12,7 @@ from fragilis.analysis.reliability.assessment import Reliability, form
 from fragilis.analysis.single import modes, pushover
 from fragilis.analysis.spectral.commands import hazard, spectrum_response
 from fragilis.analysis.spectral.response import SpectrumResponse
+from fragilis.analysis.starting.init import Started, init
 from fragilis.analysis.study.hazard import Hazard
 from fragilis.analysis.study.loading import load_study
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
@@ -31,10 +32,12 @@ __all__ = [
     "RandomVariable",
     "Reliability",
     "SpectrumResponse",
+    "Started",
     "Study",
     "floor_response",
     "form",
     "hazard",
+    "init",
     "inspect",
     "load_study",
     "modes",

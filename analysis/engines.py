@@ -53,16 +53,17 @@ def _solid(task: Task) -> Outcome:
         if not shaking.beyond_reach or task.integration.engine != "auto":
             return outcome
         reason = shaking.message
-    with task.model.built() as structure:
+    with task.built() as structure:
         outcome = DirectShaking(task, structure).run()
     return replace(outcome, message=f"{reason} {outcome.message}".strip())
 
 
 def _prepare(task: Task) -> tuple[Dynamics, Reduction | None]:
-    key = json.dumps([task.model.identity(), vars(task.integration)], sort_keys=True)
+    key = json.dumps([task.model.identity(), task.integration.to_data()], sort_keys=True)
     if key not in _latest:
         _latest.clear()
-        dynamics, reduction = survey(task.model, task.integration.solver).dynamics, None
+        seed = task.integration.corrections.seed or 0
+        dynamics, reduction = survey(task.model, task.integration.solver, seed).dynamics, None
         try:
             reduction = _reduce(task.model, dynamics) if task.integration.engine != "opensees" else None
         except ModelError:

@@ -12,7 +12,6 @@ from fragilis.analysis.campaigns.progress import warn
 from fragilis.analysis.campaigns.runner import outcome_of
 from fragilis.analysis.campaigns.surveys import patience
 from fragilis.analysis.direct.engine import DirectShaking
-from fragilis.analysis.direct.survey import Survey
 from fragilis.analysis.errors import CampaignError
 from fragilis.analysis.parallel.pool import Pool, local_pool
 from fragilis.analysis.shaking import Task
@@ -110,12 +109,11 @@ def _shake(study: Study, model: Model, im: float, pool: Pool) -> tuple[list[Outc
 
 def _task(subject: Subject, im: float, timeout: float) -> Task:
     own = subject.specimen
-    assert isinstance(own.survey, Survey)
-    return Task(own.model, own.survey.dynamics, subject.motion, im / subject.intensity, own.integration, timeout)
+    return own.task(subject.motion, im / subject.intensity, timeout)
 
 
 def _record_floors(task: Task) -> tuple[Outcome, Floors]:
-    with task.model.built() as structure:
+    with task.built() as structure:
         shaking = DirectShaking(task, structure, keep_history=True)
         outcome = shaking.run()
     floors = {}

@@ -2,16 +2,19 @@
 
 import math
 import time
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fragilis.analysis.direct.modal import Dynamics
 from fragilis.analysis.shortcuts import shorten
 from fragilis.analysis.signals import Layout
-from fragilis.models.structure import Command, Model
+from fragilis.models.assembler import Assembler
+from fragilis.models.corrections import Corrections
+from fragilis.models.structure import Command, Model, Structure
 from fragilis.motions.record import Motion
 from fragilis.motions.units import Array, G
 from fragilis.results.runs import Outcome, Status
@@ -34,6 +37,18 @@ class Integration:
     solver: dict[str, Command] = field(default_factory=dict)
     engine: str = "opensees"
     """Or "reduced"; or "auto", which is reduced until the model does what that cannot follow."""
+    corrections: Corrections = field(default_factory=Corrections)
+
+    def to_data(self) -> dict[str, Any]:
+        """A model that needs no correction has none in its runs' keys."""
+        data = {name: value for name, value in vars(self).items() if name != "corrections"}
+        corrections = self.corrections.to_data()
+        return {**data, "corrections": corrections} if corrections else data
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        solver = {name: tuple(command) for name, command in data["solver"].items()}
+        return cls(**{**data, "solver": solver, "corrections": Corrections.from_data(data.get("corrections", {}))})
 
 
 @dataclass(frozen=True)
@@ -55,6 +70,15 @@ class Task:
     reduction: SharedFile | None = None
     prepared: bool = True
     """False for a model that a method has just thought of. The worker then finds its dynamics and its reduction."""
+    chosen_solver: dict[str, Command] = field(default_factory=dict)
+    """Commands that a trial found quicker than the model's own. They change a run only by round-off."""
+
+    def built(self) -> AbstractContextManager[Structure]:
+        """The model, with its corrections, standing in OpenSees."""
+        system = self.chosen_solver.get("system")
+        # SparseSYM crashes OpenSees if it is wiped unused, and gravity is too few steps for it to matter.
+        for_gravity = ("UmfPack",) if system == ("SparseSYM",) else system
+        return self.model.built(Assembler(self.integration.corrections, for_gravity))
 
 
 class Shaking:

@@ -53,7 +53,8 @@ def pushover(
         solver = study.analysis.solver.commands()
         (found,) = gather_models([study], pool)
         if isinstance(found, Model):
-            found = pool.submit(
-                push, found, solver, targets, as_drift, timeout=patience(study.analysis.timeout)
-            ).result()
-    return value_of(found, study)
+            arguments = found, solver, targets, as_drift, study.analysis.seed
+            found = pool.submit(push, *arguments, timeout=patience(study.analysis.timeout)).result()
+    curve = value_of(found, study)
+    warn(curve.warnings)
+    return curve

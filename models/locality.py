@@ -28,4 +28,4 @@ def _foreign_folders() -> tuple[str, ...]:
 
 def is_users_file(path: str) -> bool:
     frozen = path.startswith(("<frozen", "<string"))
-    return not frozen and not str(Path(path).resolve()).startswith(_foreign_folders())
+    return not frozen and not os.path.realpath(path).startswith(_foreign_folders())

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
+from fragilis.models.assembler import Assembler
 from fragilis.models.backend import OpenSees, opensees
+from fragilis.models.corrections import Command
 from fragilis.models.coupling import Coupling
 from fragilis.models.demands import Demand, Signal
 from fragilis.models.errors import ModelError
+from fragilis.models.interception import listening
 from fragilis.models.limits import LimitState
 from fragilis.models.listing import listing
 from fragilis.models.parameters import Parameters
 
 GRAVITY = 9.80665
-
-Command = tuple[str | int | float, ...]
-"""The arguments of an OpenSees analysis command, such as ("Penalty", 1e12, 1e12)."""
 
 DEFAULT_SOLVER: dict[str, Command] = {
     "constraints": ("Transformation",),
@@ -88,6 +88,34 @@ class Reserve:
 
 
 @dataclass(frozen=True)
+class Trace:
+    """A script's commands in brief: a digest of their order, and a sum over the logarithms of their numbers."""
+
+    digest: str
+    logarithms: float
+
+    def matches(self, other: "Trace") -> bool:
+        """Whether two builds were the same, but for round-off such as an eigen solver's."""
+        return self.digest == other.digest and abs(self.logarithms - other.logarithms) < 1e-5
+
+
+@dataclass(frozen=True)
+class Scripted:
+    """What was learnt from running a user's script."""
+
+    trace: Trace
+    draws_random: bool
+    own_earthquake: str
+    """Where it was stopped at an earthquake of its own, as a file and a line; else empty."""
+    excitations: tuple[tuple[int | None, float], ...]
+    """That earthquake's directions, each with the factor on its record."""
+    damped: bool
+    """Whether it sets Rayleigh or modal damping."""
+    eigenvalues: tuple[float, ...]
+    """All that it asked for, in (rad/s)². Its damping usually comes from them."""
+
+
+@dataclass(frozen=True)
 class Structure:
     """A model as it stands in OpenSees, with its gravity loads applied and held."""
 
@@ -109,6 +137,9 @@ class Structure:
     yielding: Yielding | str = "it has materials other than elastic ones and bilinear hinges"
     """What the reduced engine needs to know, or why it cannot be used."""
     coupling: Coupling | None = None
+    scripted: Scripted | None = None
+    tied_twice: bool = False
+    """Whether two commands tie one node. It is found for a model, which need not set it."""
 
 
 class Model(Parameters):
@@ -181,12 +212,16 @@ class Model(Parameters):
         return self.model_dump(mode="json")
 
     @contextmanager
-    def built(self) -> Iterator[Structure]:
+    def built(self, assembler: Assembler | None = None) -> Iterator[Structure]:
         """Hold this model as the process's one OpenSees model. It is rebuilt because `reset` is unreliable."""
         ops = opensees()
         ops.wipe()
+        assembler = assembler or Assembler()
         try:
-            yield self.build(ops)
+            with listening(assembler):
+                structure = self.build(ops)
+            assembler.finish()
+            yield as_assembled(structure, assembler)
         finally:
             ops.wipe()
 
@@ -207,6 +242,13 @@ class CoupledModel(Model):
         raise NotImplementedError
 
 
+def as_assembled(structure: Structure, assembler: Assembler) -> Structure:
+    """With the corrected constraint handler, and what was noted of the ties."""
+    handler = assembler.corrections.handler or structure.solver["constraints"]
+    solver = {**structure.solver, "constraints": handler}
+    return replace(structure, solver=solver, tied_twice=assembler.ties_a_node_twice)
+
+
 def configure(ops: OpenSees, commands: Mapping[str, Command], analysis: str) -> None:
     """Replace the analysis with a "Static" or "Transient" one made of these commands."""
     ops.wipeAnalysis()
@@ -218,12 +260,14 @@ def configure(ops: OpenSees, commands: Mapping[str, Command], analysis: str) -> 
     ops.analysis(analysis)
 
 
-def apply_gravity(ops: OpenSees, solver: Mapping[str, Command], tolerance: float = 1e-10, steps: int = 10) -> None:
-    """Raise the load patterns to their full value, hold them, and restart the clock."""
+def apply_gravity(
+    ops: OpenSees, solver: Mapping[str, Command], tolerance: float = 1e-10, steps: int = 10, rise: float = 1.0
+) -> None:
+    """Raise the load patterns' factor by `rise`, hold them, and restart the clock."""
     static: dict[str, Command] = {
         "test": ("NormDispIncr", tolerance, 50),
         "algorithm": ("Newton",),
-        "integrator": ("LoadControl", 1 / steps),
+        "integrator": ("LoadControl", rise / steps),
     }
     configure(ops, {**solver, **static}, "Static")
     if ops.analyze(steps) != 0:

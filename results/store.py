@@ -16,7 +16,8 @@ from fragilis.results.plan import Plan
 from fragilis.results.runs import Outcome, Run
 
 FILE_NAME = "campaign.sqlite"
-FORMAT = 1
+FORMAT = 2
+"""Format 2 has format 1's tables. It adds a model's corrections and the solvers chosen, each only where there are any."""
 _APPLICATION = 0x46524147  # "FRAG"
 
 _SCHEMA = f"""
@@ -213,4 +214,8 @@ def writing(folder: Path) -> Iterator[Store]:
         with _connect(folder / FILE_NAME) as connection:
             if not _has_tables(connection, folder / FILE_NAME):
                 connection.executescript(_SCHEMA)
+            elif connection.execute("PRAGMA user_version").fetchone()[0] < FORMAT:
+                # In the writer's transaction, so that a store which gains nothing stays as it was.
+                connection.execute("BEGIN")
+                connection.execute(f"PRAGMA user_version = {FORMAT}")
             yield Store(connection)

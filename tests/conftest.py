@@ -1,6 +1,5 @@
 import os
 
-import pytest
 from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
@@ -8,9 +7,3 @@ settings.load_profile("quick")
 
 # The tests' own linear algebra is tiny, and threads would only fight the workers for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-
-@pytest.fixture(autouse=True)
-def plots_stay_as_they_are(monkeypatch):
-    """Some tests build scripts in this process, which must keep its own matplotlib."""
-    monkeypatch.setattr("fragilis.models.script.bound.silence_plots", lambda: None)

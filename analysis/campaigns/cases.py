@@ -3,16 +3,16 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from fragilis.analysis.direct.survey import Survey
-from fragilis.analysis.shaking import REVISION, Integration, SharedFile
+from fragilis.analysis.shaking import REVISION, Integration, SharedFile, Task
 from fragilis.analysis.study.study import Study
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.bound import BoundScript
-from fragilis.models.structure import CoupledModel, Model
+from fragilis.models.structure import Command, CoupledModel, Model
 from fragilis.motions.hazard.site import SiteHazard
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion
@@ -46,6 +46,21 @@ class Specimen:
     """By key, those that its sampled values have moved from the case's."""
     prepared: bool = True
     """If not, `survey` is the nominal model's, and this one has yet to be built."""
+    chosen_solver: dict[str, Command] = field(default_factory=dict)
+
+    def task(self, motion: Motion, scale: float, timeout: float = math.inf) -> Task:
+        assert isinstance(self.survey, Survey)
+        return Task(
+            model=self.model,
+            dynamics=self.survey.dynamics,
+            motion=motion,
+            scale=scale,
+            integration=self.integration,
+            timeout=timeout,
+            reduction=self.reduction,
+            prepared=self.prepared,
+            chosen_solver=self.chosen_solver,
+        )
 
     def varied(self, sample: int, values: dict[str, float], study: Study, limits: list[Limit]) -> "Specimen":
         """The model of a study that differs from this one's in these values. A script keeps its files."""
@@ -70,7 +85,7 @@ class Specimen:
         """All that decides a run, but for the motion. Limits, names and timeouts are no part of it."""
         parts = {
             "model": self.model.identity(),
-            "integration": asdict(self.integration),
+            "integration": self.integration.to_data(),
             "engine": ["opensees", opensees_version(), REVISION],
         }
         if isinstance(self.survey, Outcome):

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
-from fragilis.analysis.campaigns.cases import Case
+from fragilis.analysis.campaigns.cases import Case, Specimen
 from fragilis.analysis.campaigns.preparation import Preparation
 from fragilis.analysis.direct.survey import Survey
 from fragilis.analysis.methods import METHODS
@@ -25,9 +25,9 @@ def describe(prepared: Preparation) -> plan.Plan:
         name=prepared.study.name,
         study=prepared.study.model_dump(mode="json"),
         versions=versions(),
-        cases=[_case(case) for case in prepared.cases],
+        cases=[describe_case(case) for case in prepared.cases],
         motions=[[store.record_fields(record) for record in motion.components] for motion in prepared.motions],
-        model={**_model(prepared.cases), "fields": prepared.fields},
+        model={**describe_model(prepared.cases), "fields": prepared.fields},
         warnings=list(prepared.warnings),
         hazard=hazard.to_data() if (hazard := prepared.cases[0].hazard) else None,
     )
@@ -45,7 +45,7 @@ def inputs(prepared: Preparation) -> Iterator[tuple[str, bytes]]:
     yield from attachments.items()
 
 
-def _case(case: Case) -> plan.Case:
+def describe_case(case: Case) -> plan.Case:
     analysis, measure = case.study.analysis, case.measure
     built = next((each.survey for each in case.specimens if isinstance(each.survey, Survey)), None)
     return plan.Case(
@@ -68,7 +68,14 @@ def _case(case: Case) -> plan.Case:
     )
 
 
-def _model(cases: list[Case]) -> dict[str, Any]:
+def _solver_note(specimen: Specimen) -> list[str]:
+    if "system" not in specimen.chosen_solver:
+        return []
+    system = specimen.chosen_solver["system"][0]
+    return [f"The equations are solved by {system}, which in a trial gave the script's own answer more quickly."]
+
+
+def describe_model(cases: list[Case]) -> dict[str, Any]:
     case, specimen, survey = next(
         (case, each, each.survey) for case in cases for each in case.specimens if isinstance(each.survey, Survey)
     )
@@ -78,7 +85,7 @@ def _model(cases: list[Case]) -> dict[str, Any]:
         "title": model.title,
         "parameters": model.listed(),
         "derived": model.derived(),
-        "assumptions": model.assumptions(),
+        "assumptions": [*model.assumptions(), *survey.notes, *_solver_note(specimen)],
         "sketch": model.sketch(),
         "modes": [asdict(mode) for mode in survey.modes],
         "dynamics": asdict(survey.dynamics),

@@ -17,7 +17,7 @@ from fragilis.analysis.parallel.pool import local_pool
 from fragilis.analysis.shaking import Integration, Shaking, Task
 from fragilis.models.demands import Demand, displacement
 from fragilis.models.registry import restore
-from fragilis.models.structure import CoupledModel, Model
+from fragilis.models.structure import Command, CoupledModel, Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.record import Motion
 from fragilis.motions.units import Array
@@ -36,6 +36,7 @@ class Recipe:
     scale: float
     integration: Integration
     timeout: float
+    chosen_solver: dict[str, Command]
 
     @classmethod
     def stored(cls, stored: store.Store, key: str) -> Self:
@@ -45,14 +46,17 @@ class Recipe:
             restore(described["model"], recipe["surroundings"], stored.content),
             Motion(tuple(stored.record(fields) for fields in recipe["records"])),
             recipe["scale"],
-            Integration(**described["integration"]),
+            Integration.from_data(described["integration"]),
             max(case["analysis"]["timeout"] for case in stored.get("plan")["cases"]),
+            {name: tuple(command) for name, command in recipe.get("solver", {}).items()},
         )
 
     def task(self) -> Task:
-        """In a worker, since it builds the model."""
-        dynamics = survey(self.model, self.integration.solver).dynamics
-        return Task(self.model, dynamics, self.motion, self.scale, self.integration, self.timeout)
+        """In a worker, since it builds the model. A run that was stored without a correction now gets it."""
+        found = survey(self.model, self.integration.solver, self.integration.corrections.seed or 0)
+        integration = replace(self.integration, corrections=found.corrections)
+        shaken = self.model, found.dynamics, self.motion, self.scale
+        return Task(*shaken, integration, self.timeout, chosen_solver=self.chosen_solver)
 
 
 def inspect(
@@ -111,7 +115,7 @@ def _record_everything(recipe: Recipe, before: Outcome) -> tuple[Outcome, dict[s
     task = recipe.task()
     if isinstance(task.model, CoupledModel):
         return _record_coupled(task, task.model, before)
-    with task.model.built() as structure:
+    with task.built() as structure:
         loop = {}
         if structure.sway and structure.base_shear:
             top = {displacement(structure.sway.node, structure.directions[0]): 1.0}

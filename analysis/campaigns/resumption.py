@@ -1,11 +1,14 @@
 """A campaign's cases from its store alone, so that it can go on without its study's files."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fragilis.analysis.campaigns.cases import Case, Specimen, Subject
+from fragilis.analysis.campaigns.description import describe_case, describe_model
 from fragilis.analysis.campaigns.reductions import assign_engines
+from fragilis.analysis.campaigns.solvers import assign_solvers
 from fragilis.analysis.campaigns.surveys import patience, value_of
 from fragilis.analysis.direct.survey import Survey, survey
 from fragilis.analysis.parallel.pool import Pool
@@ -51,9 +54,41 @@ def stored_cases(stored: Store, plan: planned.Plan, pool: Pool, scratch: Path) -
             for place, motion, intensity, scale in data["subjects"]
         ]
         measure = IntensityMeasure.parse(study.analysis.im, study.analysis.combine)
+        period = _period(specimens)
+        measure = measure.at(period) if period else measure
+        if period and _was_corrected(specimens, data) and list(measure.periods) != case.intensity.periods:
+            subjects = [replace(subject, intensity=measure.of(subject.motion)) for subject in subjects]
+        if _was_corrected(specimens, data) and (case.selected or case.method == "sov") and period != case.period:
+            raise InputError("this model's period has been corrected since the campaign began. Run its study again")
         fixed = case.name, case.parameters, study, measure, case.limits
         cases.append(Case(*fixed, specimens, subjects, case.groups, findings=data["findings"]))
     return cases
+
+
+def _period(specimens: list[Specimen]) -> float | None:
+    return next((each.survey.dynamics.period for each in specimens if isinstance(each.survey, Survey)), None)
+
+
+def _was_corrected(specimens: list[Specimen], data: dict[str, Any]) -> bool:
+    """Whether a model now has a correction that it was stored without."""
+    return any(
+        specimen.integration.corrections.to_data() and specimen.digest != kept["digest"]
+        for specimen, kept in zip(specimens, data["specimens"], strict=True)
+    )
+
+
+def corrected_plan(plan: planned.Plan, kept: list[dict[str, Any]], cases: list[Case]) -> planned.Plan:
+    """The plan, with the periods and the warnings of models whose stored runs were wrong."""
+    described, warnings = list(plan.cases), dict.fromkeys(plan.warnings)
+    for index, (case, data) in enumerate(zip(cases, kept, strict=True)):
+        if _was_corrected(case.specimens, data):
+            described[index] = replace(describe_case(case), selected=plan.cases[index].selected)
+            surveys = [each.survey for each in case.specimens if isinstance(each.survey, Survey)]
+            warnings |= dict.fromkeys(warning for found in surveys for warning in found.warnings)
+    if warnings == dict.fromkeys(plan.warnings) and described == plan.cases:
+        return plan
+    current = [warning for warning in warnings if "two different models" not in warning]
+    return replace(plan, cases=described, warnings=current, model={**plan.model, **describe_model(cases)})
 
 
 def _study(name: str, case: planned.Case, tables: dict[str, Any] | None) -> Study:
@@ -72,7 +107,7 @@ def _specimens(stored: Store, study: Study, kept: list[dict[str, Any]], pool: Po
     ]
     solver, timeout = study.analysis.solver.commands(), patience(study.analysis.timeout)
     futures = [
-        None if "unbuilt" in own else pool.submit(survey, model, solver, timeout=timeout)
+        None if "unbuilt" in own else pool.submit(survey, model, solver, study.analysis.seed, timeout=timeout)
         for own, model in zip(described, models, strict=True)
     ]
     specimens = []
@@ -80,8 +115,13 @@ def _specimens(stored: Store, study: Study, kept: list[dict[str, Any]], pool: Po
         found: Survey | Outcome = (
             value_of(future.result(), study) if future else Outcome("crashed", message=own["unbuilt"])
         )
-        integration = Integration(**own["integration"] | {"engine": "opensees"})
+        integration = replace(Integration.from_data(own["integration"]), engine="opensees")
+        if isinstance(found, Survey):
+            integration = replace(integration, corrections=found.corrections)
         specimens.append(
             (study, Specimen(each["sample"], each["values"], model, integration, found, limits=each["limits"]))
         )
+    solvers = stored.get("solvers") or {}
+    specimens = assign_solvers(specimens, pool, solvers)
+    stored.set("solvers", solvers)
     return assign_engines(specimens, pool, scratch)[0]

@@ -14,7 +14,6 @@ from fragilis.analysis.methods.method import Finding, Track
 from fragilis.analysis.parallel.child import Fault
 from fragilis.analysis.parallel.pool import Pool
 from fragilis.analysis.parallel.worker import Reply
-from fragilis.analysis.shaking import Task
 from fragilis.results.runs import Outcome, Run, Status
 from fragilis.results.store import Store, record_fields
 
@@ -126,19 +125,9 @@ class Runner:
         return self.cases[request.subject.case]
 
     def _launch(self, request: Request) -> None:
-        specimen, study = request.subject.specimen, self._case(request).study
-        assert not isinstance(specimen.survey, Outcome)
-        task = Task(
-            specimen.model,
-            specimen.survey.dynamics,
-            request.subject.motion,
-            request.scale,
-            specimen.integration,
-            study.analysis.timeout,
-            specimen.reduction,
-            specimen.prepared,
-        )
-        self._flying[self.pool.submit(integrate, task, timeout=patience(study.analysis.timeout))] = request
+        subject, timeout = request.subject, self._case(request).study.analysis.timeout
+        task = subject.specimen.task(subject.motion, request.scale, timeout)
+        self._flying[self.pool.submit(integrate, task, timeout=patience(timeout))] = request
 
     def _land(self, future: Future[Reply]) -> None:
         request, reply = self._flying.pop(future), future.result()
@@ -165,6 +154,8 @@ class Runner:
         subject = request.subject
         records = [record_fields(record) for record in subject.motion.components]
         model = {"specimen": subject.specimen.digest, "surroundings": subject.specimen.model.surroundings()}
+        if subject.specimen.chosen_solver:
+            model["solver"] = subject.specimen.chosen_solver
         if not subject.specimen.prepared:
             self.store.add_inputs([(subject.specimen.digest, subject.specimen.description)])
         self.store.add_outcome(request.key, outcome, {**model, "records": records, "scale": request.scale})

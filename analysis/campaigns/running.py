@@ -11,13 +11,15 @@ from fragilis.analysis.campaigns.cases import Case
 from fragilis.analysis.campaigns.description import describe, inputs, versions
 from fragilis.analysis.campaigns.preparation import Preparation
 from fragilis.analysis.campaigns.progress import progress_display, warn
-from fragilis.analysis.campaigns.resumption import case_data, stored_cases
+from fragilis.analysis.campaigns.resumption import case_data, corrected_plan, stored_cases
 from fragilis.analysis.campaigns.runner import Runner
+from fragilis.analysis.campaigns.solvers import Choices
 from fragilis.analysis.errors import CampaignError
 from fragilis.analysis.parallel.cluster import cluster_pool
 from fragilis.analysis.parallel.pool import Pool, local_pool
 from fragilis.analysis.study.loading import as_study
 from fragilis.analysis.study.study import Study
+from fragilis.motions.errors import InputError
 from fragilis.results import store
 from fragilis.results.campaign import Results
 
@@ -47,14 +49,23 @@ def run(
         raise own.error("analysis.bayesian.prior_from", "a campaign cannot be its own prior. Choose another folder")
 
     def begin(pool: Pool, scratch: Path, stack: ExitStack) -> tuple[store.Store, list[Case]]:
-        prepared = Preparation(own, pool, scratch)
+        prepared = Preparation(own, pool, scratch, _earlier_solvers(folder))
         warn(prepared.warnings)
         stored = stack.enter_context(store.writing(folder))
         stored.begin(describe(prepared), inputs(prepared))
         stored.set("cases", list(map(case_data, prepared.cases)))
+        stored.set("solvers", prepared.solvers)
         return stored, prepared.cases
 
     return _carry_out(begin, folder, jobs, scheduler, retry_failed, report, progress)
+
+
+def _earlier_solvers(folder: Path) -> Choices:
+    try:
+        with store.reading(folder) as stored:
+            return stored.get("solvers") or {}
+    except InputError:  # there is no campaign yet; or it cannot be used, which is told when it is opened to write
+        return {}
 
 
 def resume(
@@ -76,10 +87,14 @@ def resume(
     def begin(pool: Pool, scratch: Path, stack: ExitStack) -> tuple[store.Store, list[Case]]:
         stored = stack.enter_context(store.writing(Path(folder)))
         cases = stored_cases(stored, plan, pool, scratch)
+        corrected = corrected_plan(plan, stored.get("cases"), cases)
+        warn(warning for warning in corrected.warnings if warning not in plan.warnings)
         if (here := versions())["openseespy"] != plan.versions["openseespy"]:
             warn([f"The runs were made with OpenSeesPy {plan.versions['openseespy']}, so all are made anew."])
         described = [(own.digest, own.description) for case in cases for own in case.specimens]
-        stored.begin(replace(plan, versions=here), described)
+        stored.begin(replace(corrected, versions=here), described)
+        kept = zip(cases, stored.get("cases"), strict=True)
+        stored.set("cases", [{**case_data(case), "study": data["study"]} for case, data in kept])
         return stored, cases
 
     return _carry_out(begin, Path(folder), jobs, scheduler, retry_failed, report, progress)

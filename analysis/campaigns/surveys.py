@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
 from fragilis.analysis.direct.survey import survey
@@ -12,6 +14,7 @@ from fragilis.analysis.parallel.worker import Reply
 from fragilis.analysis.study.study import Study, located
 from fragilis.models.errors import ModelError
 from fragilis.models.script.bound import BoundScript
+from fragilis.models.script.journal import Journal
 from fragilis.models.script.sources import Content
 from fragilis.models.structure import Model
 from fragilis.results.store import StorageError
@@ -37,6 +40,19 @@ def value_of(reply: Reply, study: Study, context: str = "") -> Any:
 
 def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
     """Each study's model, with a script's files read into it; or the Reply of a script that would not run."""
+    with TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True) as scratch:
+        try:
+            return _gather(studies, pool, Path(scratch))
+        except BaseException:
+            pool.close()  # so that no script is still writing
+            raise
+        finally:
+            # A worker that was killed has not put the user's folder back.
+            for backups in Path(scratch).iterdir():
+                Journal(backups).undo()
+
+
+def _gather(studies: Sequence[Study], pool: Pool, scratch: Path) -> list[Model | Reply]:
     models = [study.buildable() for study in studies]
     started: list[Future[Reply] | None] = []
     one_at_a_time = True  # for as long as a script may write into its folder, where two would collide
@@ -44,9 +60,13 @@ def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
         if not isinstance(model, BoundScript):
             started.append(None)
             continue
-        started.append(future := pool.submit(BoundScript.with_sources, model, timeout=patience(study.analysis.timeout)))
+        backups = Path(mkdtemp(dir=scratch))
+        arguments = model, study.analysis.seed, backups
+        future = pool.submit(BoundScript.with_sources, *arguments, timeout=patience(study.analysis.timeout))
+        started.append(future)
         if one_at_a_time:
             found = future.result().value
+            Journal(backups).undo()
             one_at_a_time = isinstance(found, Fault) or found.sources.writes
 
     gathered: list[Model | Reply] = []
@@ -66,7 +86,10 @@ def survey_all(studies: Sequence[Study], pool: Pool) -> list[tuple[Model, Reply]
     def start(study: Study, model: Model | Reply) -> Callable[[], tuple[Model, Reply]]:
         if isinstance(model, Reply):
             return lambda: (study.model, model)
-        future = pool.submit(survey, model, study.analysis.solver.commands(), timeout=patience(study.analysis.timeout))
+        analysis = study.analysis
+        future = pool.submit(
+            survey, model, analysis.solver.commands(), analysis.seed, timeout=patience(analysis.timeout)
+        )
         return lambda: (model, future.result())
 
     return [finish() for finish in list(map(start, studies, gather_models(studies, pool)))]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fragilis.analysis.direct.ladder import Ladder
+from fragilis.analysis.direct.modal import Nodal
 from fragilis.analysis.direct.readings import Readings
 from fragilis.analysis.shaking import Shaking, Task
 from fragilis.analysis.signals import Layout
@@ -34,6 +35,7 @@ class DirectShaking(Shaking):
             "integrator": ("Newmark", 0.5, 0.25),
             **self._excite(),
             **structure.solver,
+            **task.chosen_solver,
             **task.integration.solver,
         }
         configure(ops, commands, "Transient")
@@ -44,10 +46,22 @@ class DirectShaking(Shaking):
         """Apply the damping and the ground motion. Returns any analysis commands that go with them."""
         if rayleigh := self.task.dynamics.rayleigh:
             self.ops.rayleigh(rayleigh[0], 0.0, 0.0, rayleigh[1])
+        if self.task.integration.corrections.nodal_loads:
+            self._load_the_nodes()
+            return {}
         for component, direction in enumerate(self.structure.directions):
             series = self._series(component)
             self.ops.pattern("UniformExcitation", series, direction, "-accel", series)
         return {}
+
+    def _load_the_nodes(self) -> None:
+        """Apply −M r a(t), for a model whose elements get that load wrong."""
+        nodal = Nodal(self.ops)
+        loads = [-nodal.mass_times(nodal.along(direction)) for direction in self.structure.directions]
+        for component, load in enumerate(loads):
+            series = self._series(component)
+            self.ops.pattern("Plain", series, series)
+            nodal.apply(load)
 
     def _series(self, component: int) -> int:
         tag = self.structure.free_tag + component

@@ -13,6 +13,7 @@ from fragilis.models.backend import OpenSees
 from fragilis.models.demands import Demand, Probe
 from fragilis.models.errors import ModelError
 from fragilis.models.structure import Command, Structure, configure
+from fragilis.models.ties import tangled_nodes
 from fragilis.motions.units import Array
 
 MODE_COUNTS = (12, 48)
@@ -156,12 +157,17 @@ def _eigenvalues(ops: OpenSees, count: int, penalties: bool) -> dict[int, float]
     """Up to `count` values of ω², by their index among OpenSees' modes."""
     size = ops.systemSize()
     # ARPACK needs about twice as many degrees of freedom with mass as modes.
-    sparse = [("-genBandArpack", n) for n in (count, 6, 3, 1) if size > ALWAYS_DENSE]
+    sparse = [("-genBandArpack", n) for n in (count, 6, 3, 1)]
     dense = [("-fullGenLapack", size if penalties else min(count, size))] * (size <= EVER_DENSE)
-    for solver, number in sparse[:2] + dense + sparse[2:]:
+    for solver, number in sparse[:2] * (size > ALWAYS_DENSE) + dense + sparse[2:]:
+        if solver == "-genBandArpack" and 2 * number >= size:
+            continue
         try:
             values = ops.eigen(solver, number)
         except ops.OpenSeesError:
+            continue
+        # Very stiff members beside very soft springs can leave the dense solver with no true mode at all.
+        if solver == "-fullGenLapack" and not any(0 < value < 1e300 for value in values):
             continue
         if min(values) < (2 * math.pi / LONGEST_PERIOD) ** 2:
             raise ModelError(UNSTABLE)
@@ -172,18 +178,13 @@ def _eigenvalues(ops: OpenSees, count: int, penalties: bool) -> dict[int, float]
     raise ModelError(UNSTABLE)
 
 
-def _handler(ops: OpenSees, own: Command) -> Command:
+def _handler(ops: OpenSees, structure: Structure) -> Command:
     """The constraint handler for the eigen solvers, which penalties blunt and multipliers bring down."""
-    tied = ops.getConstrainedNodes()
-    # Transformation is wrong for a node that is tied twice, or that is tied and holds another.
-    tangled = set(tied) & set(ops.getRetainedNodes()) or any(len(ops.getRetainedNodes(node)) > 1 for node in tied)
-    if own[0] in ("Plain", "Transformation") or (tangled and own[0] == "Penalty"):
+    own = structure.solver["constraints"]
+    if own[0] in ("Plain", "Transformation"):
         return own
-    if tangled:
-        raise ModelError(
-            f"OpenSees cannot find the modes of chained constraints under {own[0]}. "
-            'Use penalties, as in analysis.solver.constraints = ["Penalty", 1e14, 1e14]'
-        )
+    if own[0] in ("Penalty", "Auto") and (structure.tied_twice or tangled_nodes(ops)):
+        return own
     return ("Transformation",)
 
 
@@ -236,12 +237,12 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
     ops, directions = nodal.ops, structure.directions
     masses = [free_mass(nodal, direction) for direction in directions]
     _check_mass(nodal, masses, directions)
-    handler = _handler(ops, structure.solver["constraints"])
+    handler = _handler(ops, structure)
     _prepare(ops, {**structure.solver, "constraints": handler})
     nodal = Nodal(ops)
     totals = np.array([mass @ nodal.along(direction) for mass, direction in zip(masses, directions, strict=True)])
     for count in MODE_COUNTS:
-        values = _eigenvalues(ops, count, handler[0] == "Penalty")
+        values = _eigenvalues(ops, count, handler[0] in ("Penalty", "Auto"))
         omega, shapes = np.sqrt(list(values.values())), np.array([nodal.shape(mode) for mode in values])
         modal_mass = np.array([shape @ nodal.mass_times(shape) for shape in shapes])
         ratios = ((np.array(masses) @ shapes.T) ** 2 / modal_mass / totals[:, None]).clip(0, 1)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fragilis.analysis.direct.correcting import find_corrections
 from fragilis.analysis.direct.ladder import Ladder
 from fragilis.analysis.direct.modal import UNSTABLE, Nodal, analyse_modes, free_mass
+from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command, Model, Structure, Sway, configure
+from fragilis.models.structure import Command, CoupledModel, Model, Structure, Sway, configure
 from fragilis.motions.units import Array
 
 STEPS_TO_LARGEST = 200
@@ -28,14 +30,16 @@ class Pushover:
     converged: bool
     height: float | None
     """What turns the displacement into drift."""
+    warnings: tuple[str, ...] = ()
+    """What had to be done for the model to give the right answer."""
 
 
-def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_drift: bool) -> Pushover:
-    ops = opensees()
-    with model.built() as structure:
+def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_drift: bool, seed: int = 0) -> Pushover:
+    if isinstance(model, CoupledModel):
+        raise ModelError("a tank is linear, and has no pushover. Use `modes` or `run`")
+    ops, corrected = opensees(), find_corrections(model, solver, seed)
+    with model.built(Assembler(corrected.corrections)) as structure:
         sway, direction = structure.sway, structure.directions[0]
-        if structure.coupling:
-            raise ModelError("a tank is linear, and has no pushover. Use `modes` or `run`")
         if sway is None:
             raise ModelError("a pushover needs a node to drive: give model.control_node")
         if as_drift and not sway.height:
@@ -58,7 +62,7 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
             raise ModelError(UNSTABLE)
         reference = abs(ops.getLoadFactor(structure.free_tag)) * STEPS_TO_LARGEST or 1.0
 
-    with model.built() as structure:
+    with model.built(Assembler(corrected.corrections)) as structure:
         _load(structure, shares, reference)
         configure(ops, commands, "Static")
 
@@ -81,7 +85,7 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
                 (ops.nodeDisp(sway.node, direction) - origin, reference * ops.getLoadFactor(structure.free_tag))
             )
         displacement, shear = np.array(curve).T
-        return Pushover(displacement, shear, converged, sway.height)
+        return Pushover(displacement, shear, converged, sway.height, tuple(corrected.warnings))
 
 
 def _load_shares(structure: Structure, sway: Sway) -> dict[int, float]:

@@ -1,16 +1,25 @@
 """Building a model once before its campaign: to find its faults, its modes and what to draw."""
 
-from dataclasses import dataclass, replace
+import hashlib
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from fragilis.analysis.direct.modal import TRIAL_STEP, Dynamics, Modal, Mode, Nodal, analyse_modes
+from fragilis.analysis.direct.correcting import find_corrections
+from fragilis.analysis.direct.modal import Dynamics, Modal, Mode, Nodal, analyse_modes
+from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
+from fragilis.models.corrections import Corrections
 from fragilis.models.demands import Demand
-from fragilis.models.structure import Command, CoupledModel, Model, Structure, Yielding, configure
+from fragilis.models.script.bound import BoundScript
+from fragilis.models.script.model import USUAL_G
+from fragilis.models.structure import Command, CoupledModel, Model, Structure, Yielding
+from fragilis.models.ties import tied_pairs
 
 MODES_DRAWN = 3
+SMALLEST_WORTH_A_TRIAL = 100  # degrees of freedom; with fewer, every solver is quick
 
 
 @dataclass(frozen=True)
@@ -25,25 +34,40 @@ class Survey:
     """To the reduced engine."""
     fault: str | None = None
     """Why the model is not worth shaking, though it can be built."""
+    corrections: Corrections = field(default_factory=Corrections)
+    notes: list[str] = field(default_factory=list)
+    """For the report, on how the model was taken."""
+    topology: str = ""
+    """Of a user's model that is large enough for its solver to matter: a digest of its nodes and elements."""
 
 
-def survey(model: Model, solver: dict[str, Command]) -> Survey:
+def survey(model: Model, solver: dict[str, Command], seed: int = 0) -> Survey:
     if isinstance(model, CoupledModel):
         return _survey_coupled(model)
-    with model.built() as structure:
-        # To find a misspelt command now. The system is tried with the modes.
-        configure(opensees(), {**structure.solver, **TRIAL_STEP, **solver, "system": ("BandGeneral",)}, "Transient")
+    corrected = find_corrections(model, solver, seed)
+    with model.built(Assembler(corrected.corrections)) as structure:
         nodal = Nodal(opensees())
         modal = analyse_modes(nodal, replace(structure, solver={**structure.solver, **solver}))
         demands = {name: replace(demand, signals=()) for name, demand in structure.demands.items()}
         warnings = [
             *model.warnings(),
             *structure.warnings,
+            *corrected.warnings,
+            *_check_repeats(model, structure, corrected.corrections),
+            *_check_own_modes(modal, structure),
             *_check_g(nodal, modal, structure),
             *_check_sideways(nodal, modal, structure),
         ]
         return Survey(
-            modal.modes, modal.dynamics, demands, _geometry(nodal, modal), warnings, _obstacle_to_reduction(structure)
+            modes=modal.modes,
+            dynamics=modal.dynamics,
+            demands=demands,
+            geometry=_geometry(nodal, modal),
+            warnings=warnings,
+            obstacle=_obstacle_to_reduction(structure, corrected.corrections),
+            corrections=corrected.corrections,
+            notes=_notes(structure),
+            topology=_topology(nodal) if structure.scripted else "",
         )
 
 
@@ -58,10 +82,12 @@ def _survey_coupled(model: CoupledModel) -> Survey:
     return Survey(modes, kept.dynamics, system.layout.demands, {}, model.warnings(), None, model.fault_at_rest(at_rest))
 
 
-def _obstacle_to_reduction(structure: Structure) -> str | None:
+def _obstacle_to_reduction(structure: Structure, corrections: Corrections) -> str | None:
     """Why the reduced engine cannot take this model, as far as can be told without trying."""
     if not isinstance(structure.yielding, Yielding):
         return structure.yielding
+    if corrections.to_data():
+        return "its ties or its elements' masses need correcting"
     if structure.damping is None or structure.damping.form != "mass":
         return "its damping is not proportional to mass"
     linear = ("nodeDisp", "eleForce", "basicForce", "basicDeformation")
@@ -69,6 +95,49 @@ def _obstacle_to_reduction(structure: Structure) -> str | None:
         if any(probe.command not in linear for signal in demand.signals for probe in signal):
             return f"its demand {name} is not linear in the displacements"
     return None
+
+
+def _notes(structure: Structure) -> list[str]:
+    if not (structure.scripted and structure.scripted.own_earthquake):
+        return []
+    return [
+        f"The model is taken as it stands at the first step of the script's own earthquake "
+        f"({structure.scripted.own_earthquake}), without that earthquake or its recorders."
+    ]
+
+
+def _topology(nodal: Nodal) -> str:
+    if len(nodal.dofs) < SMALLEST_WORTH_A_TRIAL:
+        return ""
+    ops = nodal.ops
+    elements = [(ops.getEleClassTags(element), ops.eleNodes(element)) for element in ops.getEleTags()]
+    return hashlib.sha256(repr([nodal.dofs, elements, sorted(tied_pairs(ops))]).encode()).hexdigest()
+
+
+def _check_repeats(model: Model, structure: Structure, corrections: Corrections) -> list[str]:
+    """Corrected ties change the modes, and so any damping that the script takes from them."""
+    if not (isinstance(model, BoundScript) and structure.scripted) or corrections.restate_ties or corrections.handler:
+        return []
+    if model.sources.trace is None or model.sources.trace.matches(structure.scripted.trace):
+        return []
+    return [
+        "The script built two different models in two tries. Do not seed its random numbers from the clock, and list "
+        "in model.files any file that it looks for but does not open."
+    ]
+
+
+def _check_own_modes(modal: Modal, structure: Structure) -> list[str]:
+    """OpenSees' default eigen solver can fail and still return numbers."""
+    if not (structure.scripted and structure.scripted.eigenvalues) or structure.damping:
+        return []
+    true = (2 * math.pi / modal.modes[0].period) ** 2
+    if any(true / 4 < own < 4 * true for own in structure.scripted.eigenvalues):
+        return []
+    own = structure.scripted.eigenvalues[0]
+    return [
+        f"The script's own eigen analysis gave ω² = {own:.4g}, but the model's first mode has {true:.4g}. "
+        "If its damping comes from that, it is wrong: give model.damping."
+    ]
 
 
 def _check_g(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
@@ -82,7 +151,7 @@ def _check_g(nodal: Nodal, modal: Modal, structure: Structure) -> list[str]:
         return []
     return [
         f"model.g is {structure.g:g}, but the gravity loads over the mass give {implied:.3g}. Records are scaled by g, "
-        "so it must be in the script's units: 9.80665 for m, 9806.65 for mm, 386.09 for in, 32.174 for ft."
+        f"so it must be in the script's units: {USUAL_G}."
     ]
 
 

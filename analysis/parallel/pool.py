@@ -21,6 +21,9 @@ class Pool(Protocol):
     def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Future[Reply]:
         """Call a function in some worker process."""
 
+    def close(self) -> None:
+        """Stop every call at once."""
+
 
 class LocalPool:
     """A thread for each worker hands it the next call, so none waits while the parent stores a result."""

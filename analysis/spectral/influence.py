@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.analysis.campaigns.surveys import gather_models, patience, value_of
+from fragilis.analysis.direct.correcting import find_corrections
 from fragilis.analysis.direct.modal import TRIAL_STEP, Nodal, analyse_modes, free_mass
 from fragilis.analysis.direct.readings import Readings
 from fragilis.analysis.parallel.pool import Pool
 from fragilis.analysis.signals import Layout
 from fragilis.analysis.study.study import Study
+from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.structure import Command, CoupledModel, Model, Structure, configure
@@ -38,15 +40,15 @@ def influences(studies: list[Study], pool: Pool) -> list[Influence]:
     for study, model in zip(studies, gather_models(studies, pool), strict=True):
         model = model if isinstance(model, Model) else value_of(model, study)
         solver, timeout = study.analysis.solver.commands(), patience(study.analysis.timeout)
-        futures.append(pool.submit(influence, model, solver, timeout=timeout))
+        futures.append(pool.submit(influence, model, solver, study.analysis.seed, timeout=timeout))
     return [value_of(future.result(), study) for future, study in zip(futures, studies, strict=True)]
 
 
-def influence(model: Model, solver: dict[str, Command]) -> Influence:
+def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influence:
     if isinstance(model, CoupledModel):
         return _of_coupled(model)
-    ops = opensees()
-    with model.built() as structure:
+    ops, corrections = opensees(), find_corrections(model, solver, seed).corrections
+    with model.built(Assembler(corrections)) as structure:
         structure = replace(structure, solver={**structure.solver, **solver})
         nodal = Nodal(ops)
         modal = analyse_modes(nodal, structure)
@@ -59,7 +61,7 @@ def influence(model: Model, solver: dict[str, Command]) -> Influence:
     periods = np.array([mode.period for mode in modal.modes])
     ratios = (factors**2 * modal_masses / (masses * along).sum(axis=1, keepdims=True)).max(axis=0)
     damping = np.full(periods.size, USUAL_DAMPING if modal.dynamics.damping is None else modal.dynamics.damping)
-    with model.built() as structure:
+    with model.built(Assembler(corrections)) as structure:
         demands = {
             name: demand
             for name, demand in structure.demands.items()

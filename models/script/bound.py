@@ -1,26 +1,38 @@
 """A script together with its demands and its files: a model that can be built anywhere."""
 
-import glob
+import json
+import math
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 from pydantic import Field, SerializeAsAny, SkipValidation
 
+from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
-from fragilis.models.script import supports
-from fragilis.models.script.commands import Listener, listening
-from fragilis.models.script.discovery import watching
+from fragilis.models.script import gravity, rebuilding, supports
+from fragilis.models.script.discovery import Discovery
 from fragilis.models.script.edps import AnyEdp, Built, Displacement, Drift, Edp, Function, code_name
-from fragilis.models.script.execution import Interpreter, check_parameters, interpreter, silence_plots, split_reference
+from fragilis.models.script.execution import Interpreter, interpreter, split_reference
 from fragilis.models.script.functions import PackedFunction, pack
+from fragilis.models.script.journal import Journal
+from fragilis.models.script.liberties import Liberties
+from fragilis.models.script.listener import ScriptListener
 from fragilis.models.script.model import Script
+from fragilis.models.script.paths import Paths
+from fragilis.models.script.rebuilding import Blueprint
+from fragilis.models.script.recording import Recording, displacements, trace
+from fragilis.models.script.running import ScriptRun, is_tcl
 from fragilis.models.script.sources import Content, Sources
-from fragilis.models.structure import DEFAULT_SOLVER, Damping, Structure, Sway, apply_gravity
+from fragilis.models.script.stand_in_records import record_text
+from fragilis.models.structure import DEFAULT_SOLVER, Damping, Scripted, Structure, Sway, as_assembled
+
+_DAMPING_COMMANDS = {"rayleigh", "region", "damping", "modalDamping", "modalDampingQ"}
 
 
 class BoundScript(Script):
@@ -51,85 +63,94 @@ class BoundScript(Script):
         changed = {"script": bound(script.script), "files": tuple(map(moved, script.files))}
         return cls(**{**dict(script), **changed}, edps=own, folder=folder)
 
-    def with_sources(self) -> Self:
-        """Run the script once where it lives, to learn which files it reads."""
+    def with_sources(self, seed: int = 0, backups: Path | None = None) -> Self:
+        """Run the script where it lives, to learn which files it reads. What it changes is backed up in `backups`."""
         if not self.folder.is_dir():
             raise ModelError(f"model.script: there is no folder {self.folder}. Paths are relative to the study file")
-        with watching(self.folder) as watch, interpreter(self.folder) as python:
-            for pattern in self.files:
-                matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
-                if not matches:
-                    raise ModelError(f"model.files: nothing matches {pattern}. Paths are relative to the study file")
-                for match in matches:
-                    watch.file(match, False)
-            listener = Listener(self.folder, self.damping is None, watch.file)
-            try:
-                for demand in self._build(python, listener).demands.values():
-                    for probe in (probe for signal in demand.signals for probe in signal if callable(probe.command)):
-                        probe.command()  # type: ignore[operator]
-            finally:
-                opensees().wipe()
-            watch.modules(python.imported().values())
-        silence_plots()
-        return self.model_copy(update={"sources": watch.sources(listener.trace)})
+
+        def build(python: Interpreter, paths: Paths, assembler: Assembler) -> tuple[Structure, ScriptListener]:
+            structure, listener = self._build(python, paths, assembler, self.idle_limit)
+            for function in _functions(structure):
+                function()
+            return structure, listener
+
+        with TemporaryDirectory() as own:
+            sources = Discovery(build, self.folder, self.files, seed, Journal(backups or Path(own))).sources()
+        return self.model_copy(update={"sources": sources})
 
     @contextmanager
-    def built(self) -> Iterator[Structure]:
-        with self.sources.unpacked() as folder, interpreter(folder, self.sources.module_folders) as python:
-            listener = Listener(folder, self.damping is None)
-            try:
-                try:
-                    structure = self._build(python, listener)
-                except OSError as error:
-                    error.add_note("Runs use a copy of the files that Python opened. List any others in model.files.")
-                    raise
-                silence_plots()
-                if self.sources.trace not in ("", listener.trace):
-                    warning = (
-                        "The script built two different models in two tries. Seed any random numbers in it, and list "
-                        "in model.files any file that it looks for but does not open."
-                    )
-                    structure = replace(structure, warnings=[*structure.warnings, warning])
-                yield structure
-            finally:
-                opensees().wipe()
+    def built(self, assembler: Assembler | None = None) -> Iterator[Structure]:
+        """The script runs once in each worker. After that, its commands are given again without it."""
+        assembler = assembler or Assembler()
+        corrections = assembler.corrections
+        how = corrections.seed or 0, corrections.handler, corrections.restate_ties
+        key = json.dumps([self.identity(), self.surroundings(), self.sources.liberties, how])
+        with ExitStack() as private:
+            private.callback(opensees().wipe)
+            blueprint = rebuilding.recall(key)
+            if blueprint is None and assembler.system and not self._has_functions():
+                with self.built(Assembler(corrections)):
+                    blueprint = rebuilding.recall(key)
+            if blueprint and blueprint.rebuild(assembler):
+                yield blueprint.structure
+                return
+            assembler.system = None  # its own eigen analysis may need its own
+            structure, listener = self._build_in_a_copy(private, assembler)
+            commands = listener.commands()
+            if not listener.names_files and not self._has_functions():
+                rebuilding.keep(key, Blueprint(commands, structure, displacements()))
+            yield structure
 
-    def _build(self, python: Interpreter, listener: Listener) -> Structure:
+    def _has_functions(self) -> bool:
+        """A demand that is a function may need the script's names, and so the script itself."""
+        return any(isinstance(edp, Function) for edp in self.edps.values())
+
+    def _build_in_a_copy(self, private: ExitStack, assembler: Assembler) -> tuple[Structure, ScriptListener]:
+        sources = self.sources
+        folder = private.enter_context(sources.unpacked())
+        stand_ins = {(named, suffix): record_text(form) for named, suffix, form in sources.stand_ins}
+        paths = Paths(folder, Liberties(sources.without_plots), stand_ins=stand_ins)
+        python = private.enter_context(interpreter(folder, paths.liberties, sources.module_folders))
+        try:
+            structure, listener = self._build(python, paths, assembler, math.inf)
+        except OSError as error:
+            error.add_note("Runs use a copy of the files that Python opened. List any others in model.files.")
+            raise
+        warnings = [*sources.liberties, *structure.warnings]
+        return replace(structure, warnings=warnings), listener
+
+    def _build(
+        self, python: Interpreter, paths: Paths, assembler: Assembler, idle_limit: float
+    ) -> tuple[Structure, ScriptListener]:
         ops = opensees()
-        listener.wipe()
-        with listening(listener):
-            if isinstance(self.script, str) and not split_reference(self.script)[1]:
-                python.run(self.script, self.parameters)
-            else:
-                function = python.function(self.script)
-                check_parameters(function, self.parameters)
-                if ops.getEleTags():  # the file built a model of its own on being loaded
-                    listener.wipe()
-                function(**self.parameters)
-        ops.remove("recorders")
+        listener = ScriptListener(Recording(assembler), paths, keep_damping=self.damping is None)
+        run = ScriptRun(python, listener, assembler.corrections.seed or 0, idle_limit)
+        run.run(self.script, self.parameters)
         if not ops.getNodeTags():
-            name = code_name(self.script)
-            raise ModelError(
-                f'{name} built no model. If a function in a file builds it, name both, as in "frame.py:build"'
-            )
-        solver = {**DEFAULT_SOLVER, **listener.solver}
-        warnings = self._settle_gravity(listener, solver) + self._damping_warnings(listener)
+            advice = 'If a function in a file builds it, name both, as in "frame.py:build"'
+            if is_tcl(self.script):
+                advice = "Name the file that you would give to OpenSees, which calls the others"
+            raise ModelError(f"{code_name(self.script)} built no model. {advice}")
+        assembler.finish()
+        solver = {**DEFAULT_SOLVER, **listener.solver()}
+        warnings = gravity.settle(listener, solver, self.g) + self._damping_warnings(listener)
 
-        def load(reference: str | PackedFunction) -> Callable[..., Any]:
-            with listening(loading := Listener(python.folder, keep_damping=True)):
-                function = python.function(reference)
-            if loading.used & {"wipe", "model", "node", "element"}:
-                raise ModelError("loading its file builds a model again. Keep the function apart from that code")
-            return function
-
-        built = Built(ops, self.direction, self.g, load)
+        built = Built(ops, self.direction, self.g, run.load_demand)
         demands = {}
         for name, edp in self.edps.items():
             with _about(f"edps.{name}"):
                 demands[name] = edp.demand(built, name)
         base = supports.base_nodes(ops, self.direction[0])
         free_tag = next(tag for tag in range(1, 3 * len(listener.tags) + 2) if not {tag, tag + 1} & listener.tags)
-        return Structure(
+        scripted = Scripted(
+            trace=trace(listener.commands()),
+            draws_random=run.draws_random,
+            own_earthquake=run.stopped_at,
+            excitations=tuple((each.direction, each.factor) for each in listener.excitations),
+            damped=bool(listener.used & _DAMPING_COMMANDS),
+            eigenvalues=tuple(listener.eigenvalues),
+        )
+        structure = Structure(
             demands=demands,
             damping=None if self.damping is None else Damping(self.damping, "rayleigh"),
             sway=self._sway(built, base),
@@ -140,34 +161,14 @@ class BoundScript(Script):
             solver=solver,
             free_tag=free_tag,
             warnings=warnings,
+            scripted=scripted,
         )
+        return as_assembled(structure, assembler), listener
 
-    def _settle_gravity(self, listener: Listener, solver: dict[str, Any]) -> list[str]:
-        """Leave the gravity loads applied and held, whether or not the script went that far."""
-        ops, patterns = opensees(), ", ".join(map(str, listener.pending_patterns))
-        if listener.last_result != 0:
-            raise ModelError(
-                "the model is unstable: the script's last analysis failed. Check its supports and gravity loads, "
-                "and take out any analysis after gravity"
-            )
-        if patterns and not listener.analyses:
-            apply_gravity(ops, solver, 1e-9 * self.g)
-            return [f"The script never analyses its load pattern {patterns}, so Fragilis applied it as gravity."]
-        ops.loadConst("-time", 0.0)
-        warnings = [f"The script defines load pattern {patterns} after its last analysis, so it is left out."] * bool(
-            patterns
-        )
-        if others := sorted(set(listener.analyses) - {"LoadControl", "GimmeMCK"}):
-            warnings.append(
-                f"The script runs an analysis with {others[0]}, and every earthquake starts where that ended. "
-                "If it is a pushover or a time history, take it out."
-            )
-        return warnings
-
-    def _damping_warnings(self, listener: Listener) -> list[str]:
+    def _damping_warnings(self, listener: ScriptListener) -> list[str]:
         if self.damping is not None:
             return []
-        if not listener.used & {"rayleigh", "region", "damping", "modalDamping", "modalDampingQ"}:
+        if not listener.used & _DAMPING_COMMANDS:
             return ["The script sets no Rayleigh or modal damping. Unless it has dampers, give model.damping."]
         if "modalDamping" in listener.used and listener.used & {"equalDOF", "rigidDiaphragm", "rigidLink"}:
             return [
@@ -196,7 +197,7 @@ class BoundScript(Script):
 
     def identity(self) -> dict[str, Any]:
         return {
-            **self.model_dump(mode="json", exclude={"control_node", "height", "files"}),
+            **self.model_dump(mode="json", exclude={"control_node", "height", "files", "idle_limit"}),
             "sources": {path: content.digest for path, content in self.sources.files.items()},
             "functions": {name: code.fingerprint for name, code in self._packed().items()},
             "module_folders": self.sources.module_folders,
@@ -207,7 +208,8 @@ class BoundScript(Script):
         return files | {code.fingerprint: code.pickled.data for code in self._packed().values()}
 
     def surroundings(self) -> dict[str, Any]:
-        kept = {"output_folders": self.sources.output_folders, "parents": self.sources.parents}
+        names = ("output_folders", "parents", "stand_ins", "seen", "without_plots")
+        kept = {name: getattr(self.sources, name) for name in names}
         return {"control_node": self.control_node, "height": self.height, "sources": kept}
 
     @classmethod
@@ -222,6 +224,12 @@ class BoundScript(Script):
         files = {path: Content(content(digest)) for path, digest in identity["sources"].items()}
         fields["sources"] = Sources(files, fields.pop("module_folders"), **surroundings["sources"])
         return cls(**fields)
+
+
+def _functions(structure: Structure) -> list[Callable[[], object]]:
+    """The user's own, among the demands."""
+    probes = [probe for demand in structure.demands.values() for signal in demand.signals for probe in signal]
+    return [probe.command for probe in probes if callable(probe.command)]
 
 
 @contextmanager

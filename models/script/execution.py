@@ -2,13 +2,14 @@
 
 import ast
 import builtins
+import importlib.util
 import inspect
 import linecache
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -16,7 +17,10 @@ from typing import Any
 from fragilis.models.errors import ModelError
 from fragilis.models.locality import is_users_file
 from fragilis.models.parameters import suggestion
+from fragilis.models.script import notebook
 from fragilis.models.script.functions import PackedFunction
+from fragilis.models.script.imports import Absent
+from fragilis.models.script.liberties import Liberties
 
 _PARAMETERS = "__fragilis_parameters__"
 
@@ -30,8 +34,8 @@ def split_reference(reference: str) -> tuple[str, str | None]:
 class Interpreter:
     """Loads the user's files, each at most once."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, liberties: Liberties) -> None:
+        self.folder, self._liberties = folder, liberties
         self._known = set(sys.modules)
         self._namespaces: dict[Path, dict[str, Any]] = {}
 
@@ -51,17 +55,19 @@ class Interpreter:
         if path not in self._namespaces:
             if not path.is_file():
                 raise ModelError(f"there is no file {path}. Paths are relative to the study file")
-            tree = ast.parse(path.read_bytes(), str(path))
+            parts = self._parse(path)
             module = ModuleType("__main__" if parameters is not None else path.stem)
             module.__file__, sys.argv = str(path), [str(path)]
             sys.modules.setdefault(path.stem, module)  # so that importing it by name does not run it again
-            tree.body = _until_exit(tree.body)
+            vars(module).update(self._notebook_names(vars(module)))
             injected: list[str] = []
             if parameters:
                 vars(module).update({**parameters, _PARAMETERS: parameters})
-                injected = _override(tree, parameters, path.name)
+                statements = [statement for tree in parts.values() for statement in tree.body]
+                injected = _override(ast.Module(statements, []), parameters, path.name)
             self._namespaces[path] = vars(module)
-            exec(compile(tree, str(path), "exec", dont_inherit=True), vars(module))
+            with _as_main(module) if parameters is not None else nullcontext():
+                _execute(parts, vars(module))
             for name in injected:
                 if vars(module).get(name) is not (parameters or {})[name]:
                     raise ModelError(
@@ -69,6 +75,27 @@ class Interpreter:
                         f"Assign `{name} = ...` in the script itself"
                     )
         return self._namespaces[path]
+
+    def _parse(self, path: Path) -> dict[str, ast.Module]:
+        """A file's code, or each of a notebook's cells, under the name that errors give it."""
+        if path.suffix.lower() == ".ipynb":
+            return notebook.read_cells(path, self._liberties)
+        source = path.read_bytes()
+        try:
+            importlib.util.decode_source(source)
+        except (UnicodeDecodeError, SyntaxError):  # saved in a Windows code page, which only its comments show
+            return {str(path): ast.parse(source.decode("latin-1"), str(path))}
+        return {str(path): ast.parse(source, str(path))}
+
+    def _notebook_names(self, namespace: dict[str, Any]) -> dict[str, Any]:
+        """What IPython provides. A script that was exported from a notebook calls on it too."""
+
+        def run_file(name: str) -> None:
+            path = Path(name if Path(name).suffix else f"{name}.py")
+            with open(path, "rb") as found:  # noqa: PTH123 (its name says where it was found)
+                _execute(self._parse(Path(found.name).absolute()), namespace)
+
+        return {notebook.RUN_FILE: run_file, "get_ipython": Absent("IPython.get_ipython"), "display": print}
 
     def function(self, reference: str | PackedFunction) -> Callable[..., Any]:
         if isinstance(reference, PackedFunction):
@@ -81,6 +108,24 @@ class Interpreter:
             ]
             raise ModelError(f"{file} has no function {name!r}. {suggestion(name or '', own) if own else 'Define it'}")
         return namespace[name or ""]
+
+
+@contextmanager
+def _as_main(module: ModuleType) -> Iterator[None]:
+    """OpenSees' `defaultUnits` defines its names in the main program."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], module
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+def _execute(parts: Mapping[str, ast.Module], namespace: dict[str, Any]) -> None:
+    for name, tree in parts.items():
+        body = _until_exit(tree.body)
+        exec(compile(ast.Module(body, []), name, "exec", dont_inherit=True), namespace)
+        if body is not tree.body:
+            return
 
 
 def _until_exit(body: list[ast.stmt]) -> list[ast.stmt]:
@@ -126,12 +171,13 @@ def check_parameters(function: Callable[..., Any], parameters: Mapping[str, Any]
 
 
 @contextmanager
-def interpreter(folder: Path, module_folders: Sequence[str] = ()) -> Iterator[Interpreter]:
+def interpreter(folder: Path, liberties: Liberties, module_folders: Sequence[str] = ()) -> Iterator[Interpreter]:
     """Afterwards the user's modules are forgotten, so the next build runs them again from the top."""
-    session = Interpreter(folder)
+    session = Interpreter(folder, liberties)
     saved = Path.cwd(), sys.path[:], sys.argv, builtins.input, set(sys.path_importer_cache)
     sys.path[:0] = [os.path.normpath(folder / each) for each in (".", *module_folders)]
     builtins.input = lambda prompt="": ""  # "press Enter to go on"
+    streams = sys.stdout, sys.stderr  # a script that is stopped does not put back what it diverted
     os.chdir(folder)
     try:
         yield session
@@ -142,16 +188,10 @@ def interpreter(folder: Path, module_folders: Sequence[str] = ()) -> Iterator[In
             if (module.__file__ or ".py").endswith(".py"):  # a compiled one cannot be loaded twice
                 del sys.modules[name]
         cwd, sys.path[:], sys.argv, builtins.input, finders = saved
+        sys.stdout, sys.stderr = streams
         os.chdir(cwd)
         for key in set(sys.path_importer_cache) - finders:
             del sys.path_importer_cache[key]
         linecache.clearcache()
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close("all")
-
-
-def silence_plots() -> None:
-    """In a worker, plots left in a script are not worth rendering a second time."""
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        vars(pyplot).update(dict.fromkeys(("savefig", "pause", "show", "tight_layout"), lambda *_, **__: None))
-        pyplot.Figure.savefig = pyplot.savefig

@@ -12,16 +12,20 @@ from fragilis.models.script.edps import Dofs, code_name
 from fragilis.models.script.functions import PackedFunction
 from fragilis.models.structure import GRAVITY, Model
 
+UNKNOWN_G = "fill in"
+"""What `fragilis init` writes where it cannot tell the units."""
+USUAL_G = "9.80665 for m, 980.665 for cm, 9806.65 for mm, 386.09 for in, 32.174 for ft"
+
 
 class Script(Model):
-    """A plain OpenSeesPy script, or a function, that builds a structure and applies gravity."""
+    """A script in Python or Tcl, a notebook or a function, that builds a structure and applies gravity."""
 
-    title: ClassVar[str] = "OpenSeesPy model"
+    title: ClassVar[str] = "OpenSees model"
 
     script: Any
-    """As in "frame.py" or "frame.py:build", or from Python the function itself."""
+    """As in "frame.py", "frame.tcl", "frame.ipynb" or "frame.py:build", or from Python the function itself."""
     parameters: dict[str, Any] = Field(default_factory=dict)
-    """The function's keywords. In a plain script, each replaces the first top-level assignment of its name."""
+    """The function's keywords. In a plain script, each replaces the first top-level assignment or `set` of its name."""
     g: Positive = GRAVITY
     """Gravity in the script's units, such as 386.09 for inches. Time must be in seconds."""
     direction: Dofs = (1,)
@@ -34,6 +38,8 @@ class Script(Model):
     """Of the control node, to turn drift into displacement. By default from the coordinates."""
     files: Annotated[tuple[str, ...], Listed] = ()
     """Files or globs that the script needs but that Python does not open, such as HDF5 files."""
+    idle_limit: Positive = 30.0
+    """Seconds for which a script may get no further with its model, before it is taken never to end."""
 
     @field_validator("script", mode="before")
     @classmethod
@@ -44,6 +50,13 @@ class Script(Model):
         if not (isinstance(script, str | PackedFunction) or callable(script)):
             raise ValueError('name a file, as in "frame.py", or a function in one, as in "frame.py:build"')
         return script
+
+    @field_validator("g", mode="before")
+    @classmethod
+    def _check_g(cls, g: Any) -> Any:
+        if g == UNKNOWN_G:
+            raise ValueError(f"fill it in with gravity in the script's units: {USUAL_G}")
+        return g
 
     @field_validator("parameters")
     @classmethod

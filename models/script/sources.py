@@ -12,6 +12,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from fragilis.models.script.stand_in_records import Form
+from fragilis.models.structure import Trace
+
 
 @dataclass(frozen=True)
 class Content:
@@ -31,24 +34,30 @@ class Sources:
     files: dict[str, Content]
     module_folders: tuple[str, ...] = ()
     output_folders: tuple[str, ...] = ()
-    """Those that the script writes into without making them."""
+    """Those that the script enters, or writes into without making them."""
     parents: tuple[str, ...] = ()
     """Names of the script's folder and those above it, for paths that climb out and back in."""
     writes: bool = False
-    trace: str = ""
+    trace: Trace | None = None
     """Of the build among the original files."""
+    liberties: tuple[str, ...] = ()
+    """Those that it took to run the script there, as warnings."""
+    stand_ins: tuple[tuple[str, str, Form], ...] = ()
+    """For each group of records that the script reads and that are missing, the form of the made-up one."""
+    without_plots: bool = False
+    seen: tuple[str, ...] = ()
+    """Files that it looked at but did not read, as when it lists its records. They are left empty in the copy."""
 
     @contextmanager
     def unpacked(self) -> Iterator[Path]:
         """The script's folder, in a fresh copy."""
-        climb = max(
-            path.split("/").count("..") for path in (".", *self.files, *self.module_folders, *self.output_folders)
-        )
+        paths = (".", *self.files, *self.module_folders, *self.output_folders, *self.seen)
+        climb = max(path.split("/").count("..") for path in paths)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             folder = Path(scratch, *["_"] * (climb - len(self.parents)), *self.parents).resolve()
             for path in (".", *self.output_folders):
                 (folder / path).mkdir(parents=True, exist_ok=True)
-            for path, content in self.files.items():
+            for path, content in (dict.fromkeys(self.seen, Content(b"")) | self.files).items():
                 (folder / path).parent.mkdir(parents=True, exist_ok=True)
                 (folder / path).write_bytes(content.data)
             yield folder

@@ -21,30 +21,38 @@ def base_shear(nodes: list[int], dof: int) -> Signal:
     return {Probe("nodeReaction", (node, dof)): -1.0 for node in nodes}
 
 
-def elevations(ops: OpenSees, directions: tuple[int, ...]) -> dict[int, float]:
-    """Each node's height above the lowest support.
+def _points(ops: OpenSees) -> dict[int, list[float]]:
+    return {node: [*ops.nodeCoord(node), 0.0, 0.0][:3] for node in ops.getNodeTags()}
+
+
+def vertical_axis(ops: OpenSees, directions: tuple[int, ...]) -> int | None:
+    """Counted from 1; None for a model that has no extent across the shaking.
 
     Up is the axis of the gravity loads; without any, the unshaken axis along which the supports are most level.
     """
-    nodes = ops.getNodeTags()
-    points = {node: [*ops.nodeCoord(node), 0.0, 0.0][:3] for node in nodes}
-    supports = np.array([points[node] for node in base_nodes(ops, directions[0]) or nodes])
+    points = _points(ops)
+    supports = np.array([points[node] for node in base_nodes(ops, directions[0]) or points])
     extent = np.ptp(list(points.values()), axis=0)
     axes = [axis for axis in range(3) if axis + 1 not in directions and extent[axis]]
     if not axes:
-        return dict.fromkeys(nodes, 0.0)
+        return None
     ops.reactions()
-    reactions = [[*ops.nodeReaction(node), 0.0, 0.0][:3] for node in nodes]
+    reactions = [[*ops.nodeReaction(node), 0.0, 0.0][:3] for node in points]
     weight = np.abs(np.sum(reactions, axis=0))
-    up = min(
-        axes,
-        key=lambda axis: (
-            weight[axis] < weight[axes].max() / 2,
-            np.ptp(supports[:, axis]) / extent[axis],
-            -extent[axis],
-        ),
-    )
-    return {node: point[up] - float(supports[:, up].min()) for node, point in points.items()}
+
+    def rank(axis: int) -> tuple[float, ...]:
+        return weight[axis] < weight[axes].max() / 2, np.ptp(supports[:, axis]) / extent[axis], -extent[axis]
+
+    return min(axes, key=rank) + 1
+
+
+def elevations(ops: OpenSees, directions: tuple[int, ...]) -> dict[int, float]:
+    """Each node's height above the lowest support."""
+    points, axis = _points(ops), vertical_axis(ops, directions)
+    if axis is None:
+        return dict.fromkeys(points, 0.0)
+    lowest = min(points[node][axis - 1] for node in base_nodes(ops, directions[0]) or points)
+    return {node: point[axis - 1] - lowest for node, point in points.items()}
 
 
 def leader(ops: OpenSees, node: int, dof: int) -> int:

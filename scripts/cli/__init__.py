@@ -9,13 +9,14 @@ import typer
 from fragilis.scripts.cli import campaigns, columns, outputs, records, sites, structures, tools
 
 app = typer.Typer(
-    help="Seismic fragility analysis on OpenSeesPy. Start with: fragilis example pier",
+    help="Seismic fragility analysis on OpenSeesPy. Start with: fragilis init YOUR_MODEL",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 for command in (
+    structures.init,
     tools.example,
     campaigns.run,
     campaigns.status,

@@ -10,6 +10,25 @@ from fragilis.scripts.cli.common import Json, Settings, StudyFile, open_study, p
 ROWS_SHOWN = 20
 
 
+def init(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A .py, .tcl or .ipynb file.", show_default=False)],
+    g: Annotated[
+        float | None, typer.Option("--g", metavar="G", help="Gravity in the model's units. Default: inferred.")
+    ] = None,
+) -> None:
+    """Look at your own model, and write a study of it that runs as it is. Nothing is overwritten."""
+    from fragilis import analysis
+
+    started = analysis.init(model, g=g)
+    rows = ([name, value, reason] for name, (value, reason) in started.inferred.items())
+    print_table(["inferred", "as", "from"], rows, text_columns=3)
+    print(f"\nWrote {started.file}. Its collapse cap and limit states are placeholders: put your own in their place.")
+    for key, advice in started.to_fill_in.items():
+        print(f"Fill in {key}: {advice}.")
+    quoted = f'"{started.file}"' if " " in str(started.file) else started.file
+    print(f"Next: fragilis run {quoted} --set motions.first=4")
+
+
 def modes(study: StudyFile, as_json: Json = False, settings: Settings = None) -> None:
     """Show the model's periods under gravity, and its modal masses."""
     from fragilis import analysis

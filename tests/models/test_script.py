@@ -167,11 +167,7 @@ def test_a_pushover_that_fails_gives_the_curve_so_far(tmp_path):
         ("", {"parameters": {"perod": 1}}, "model.parameters.perod: .* Did you mean 'period'"),
         ("    ops.remove('sp', 1, 1); ops.mass(1, 1.0)\n", {}, "unstable"),
         ("    ops.node(3, 1.0)\n", {}, "unstable"),
-        (
-            "    ops.timeSeries('Linear', 1); ops.pattern('UniformExcitation', 1, 1, '-accel', 1)\n",
-            {},
-            "earthquake of its own. Take out",
-        ),
+        ("    ops.pattern('MultipleSupport', 1)\n", {}, "multi-support excitation"),
         ("    if True print()\n", {}, "model.py, line 14"),
     ],
 )
@@ -190,8 +186,8 @@ def test_warnings(tmp_path):
     assert surveyed(frame, edps, g=386.09).warnings == []
     assert "model.g is 9.80665, but the gravity loads over the mass give 386" in surveyed(frame, edps).warnings[0]
     assert "give model.damping" in surveyed(oscillator(tmp_path), damping=None).warnings[0]
-    unseeded = oscillator(tmp_path, "    import random; ops.mass(2, 1 + random.random())\n")
-    assert "two different models" in surveyed(unseeded).warnings[0]
+    clocked = oscillator(tmp_path, "    import random; random.seed(time.time()); ops.mass(2, 1 + random.random())\n")
+    assert "two different models" in " ".join(surveyed(clocked).warnings)
 
 
 def test_gravity_that_the_script_defines_but_never_applies(tmp_path):
@@ -215,8 +211,7 @@ def test_modes_with_a_chain_of_ties(tmp_path, count):
 
     exact = np.pi / (1e3 * np.sin(np.pi / (4 * count + 2)))
     assert first_period("'Penalty', 1e12, 1e12") == pytest.approx(exact, rel=1e-3)
-    with pytest.raises(ModelError, match="Use penalties"):
-        first_period("'Lagrange'")
+    assert first_period("'Lagrange'") == pytest.approx(exact, rel=1e-6)
 
 
 def test_a_retried_step_does_not_tear_tied_nodes(tmp_path):

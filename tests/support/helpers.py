@@ -65,8 +65,9 @@ def shake(model, record, level=None, **integration):
     """One run in this process, to a PGA of `level`. Returns its outcome, and the Shaking with its histories."""
     motion = record if isinstance(record, Motion) else Motion((record,))
     scale = 1.0 if level is None else level / pga(motion.components[0])
-    task = Task(model, survey(model, {}).dynamics, motion, scale, Integration(**integration))
-    with model.built() as structure:
+    found = survey(model, {name: own for name, own in integration.get("solver", {}).items() if name == "constraints"})
+    task = Task(model, found.dynamics, motion, scale, Integration(**integration, corrections=found.corrections))
+    with task.built() as structure:
         shaking = DirectShaking(task, structure, keep_history=True)
         return shaking.run(), shaking
 

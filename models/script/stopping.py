@@ -1,0 +1,103 @@
+"""Stopping a script: at its own earthquake, whatever it catches, and when it never ends."""
+
+import math
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from fragilis.models.locality import is_users_file
+from fragilis.models.script.earthquake import EarthquakeReached
+
+NEVER_ENDS = "seems never to end"
+
+
+class NeverEnds(BaseException):
+    """It is no Exception, so that a script's loop does not catch it and go on."""
+
+
+def check_progress(latest: float, idle_limit: float) -> None:
+    if time.monotonic() - latest > idle_limit:
+        raise NeverEnds(
+            f"the script has got no further with its model for {idle_limit:g} s, and {NEVER_ENDS}. "
+            "If it does need so long here, raise model.idle_limit"
+        )
+
+
+def users_line(frames: traceback.StackSummary) -> str:
+    """The innermost line of the user's own code, as in "frame.py, line 12"."""
+    own = [frame for frame in frames if is_users_file(frame.filename)]
+    return f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
+
+
+class Brake:
+    """Once applied, no further line of the script runs, not even under `except:` or `finally:`."""
+
+    def __init__(self) -> None:
+        self._frames: set[FrameType] = set()
+        self._hooks: tuple[Any, Any] | None = None
+        self._reason: BaseException = EarthquakeReached()
+        self._outside: set[FrameType] = set()
+
+    @contextmanager
+    def ready(self) -> Iterator[None]:
+        # The user's own program may be further out, and must go on.
+        self._outside = {frame for frame, _ in traceback.walk_stack(sys._getframe())}
+        try:
+            yield
+        finally:
+            if self._hooks:
+                sys.setprofile(self._hooks[1])
+                sys.settrace(self._hooks[0])
+            self._hooks, self._frames, self._outside = None, set(), set()
+
+    def apply(self, reason: BaseException) -> None:
+        running = {frame for frame, _ in traceback.walk_stack(sys._getframe())} - self._outside
+        self._frames = {frame for frame in running if is_users_file(frame.f_code.co_filename)}
+        self._reason = reason
+        self._hooks = self._hooks or (sys.gettrace(), sys.getprofile())
+        # Python drops a trace function that raises, so the profile function sets it again.
+        sys.setprofile(self._set_trace)
+        self._set_trace()
+
+    def _set_trace(self, *_: Any) -> None:
+        sys.settrace(self._trace)
+        for frame in self._frames:
+            frame.f_trace = self._trace
+
+    def _trace(self, frame: FrameType, event: str, _: Any) -> Any:
+        if frame not in self._frames:
+            return None
+        if event == "line":
+            raise self._reason
+        return self._trace
+
+
+@contextmanager
+def watchdog(progress: Callable[[], float], idle_limit: float, brake: Brake) -> Iterator[None]:
+    """Interrupt Python code that has got no further for so long. Without timer signals, the study's timeout does."""
+    possible = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if not possible or math.isinf(idle_limit):
+        yield
+        return
+
+    def look(*_: Any) -> None:
+        try:
+            check_progress(progress(), idle_limit)
+        except NeverEnds as reason:
+            brake.apply(reason)
+            raise
+
+    handler = signal.signal(signal.SIGALRM, look)
+    timer = signal.setitimer(signal.ITIMER_REAL, 0.5, 0.5)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *timer)
+        signal.signal(signal.SIGALRM, handler)

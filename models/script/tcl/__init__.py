@@ -1,0 +1,1 @@
+"""Tcl models, run on OpenSeesPy."""
