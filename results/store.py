@@ -17,7 +17,7 @@ from fragilis.results.runs import Outcome, Run
 
 FILE_NAME = "campaign.sqlite"
 FORMAT = 2
-"""Format 2 has format 1's tables. It adds a model's corrections and the solvers chosen, each only where there are any."""
+"""Format 2 has format 1's tables, and adds a model's corrections and the solvers chosen, where there are any."""
 _APPLICATION = 0x46524147  # "FRAG"
 
 _SCHEMA = f"""

@@ -245,8 +245,11 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
         values = _eigenvalues(ops, count, handler[0] in ("Penalty", "Auto"))
         omega, shapes = np.sqrt(list(values.values())), np.array([nodal.shape(mode) for mode in values])
         modal_mass = np.array([shape @ nodal.mass_times(shape) for shape in shapes])
+        found = omega.size
+        # Penalties can leave the dense solver with modes that move no mass.
+        omega, shapes, modal_mass = (values[modal_mass > 0] for values in (omega, shapes, modal_mass))
         ratios = ((np.array(masses) @ shapes.T) ** 2 / modal_mass / totals[:, None]).clip(0, 1)
-        if omega.size < count or (ratios.sum(axis=1) >= MASS_THAT_MATTERS).all():
+        if found < count or (ratios.sum(axis=1) >= MASS_THAT_MATTERS).all():
             break
     firsts = [int(np.argmax(row >= row.max() / 2)) for row in ratios]
     last = min(max(int((np.cumsum(row) < MASS_THAT_MATTERS).sum()) for row in ratios), omega.size - 1)

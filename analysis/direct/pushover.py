@@ -12,6 +12,7 @@ from fragilis.analysis.direct.modal import UNSTABLE, Nodal, analyse_modes, free_
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
+from fragilis.models.script.supports import leader
 from fragilis.models.structure import Command, CoupledModel, Model, Structure, Sway, configure
 from fragilis.motions.units import Array
 
@@ -91,8 +92,11 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
 def _load_shares(structure: Structure, sway: Sway) -> dict[int, float]:
     """Each node's share of the base shear: by mass times the first mode, or all at the top without mass."""
     direction, nodal = structure.directions[0], Nodal(opensees())
-    if np.count_nonzero(free_mass(nodal, direction)) <= 1:
-        return {sway.node: 1.0}
+    massive = [nodal.dofs[index][0] for index in np.flatnonzero(free_mass(nodal, direction))]
+    if len(massive) <= 1:
+        # The driven node may be the foot of a rigid arm that carries the mass.
+        carried = [node for node in massive if leader(nodal.ops, node, direction) == sway.node]
+        return {carried[0] if carried else sway.node: 1.0}
     modal = analyse_modes(nodal, structure)
     forces = modal.mass * modal.shapes[modal.first] * nodal.along(direction)
     shares = (forces / forces.sum()).tolist()

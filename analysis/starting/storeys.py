@@ -58,7 +58,9 @@ def column_line(floors: list[list[Point]], supports: Sequence[Point], retained: 
     """
     followers = Counter(retained)
     centre = np.average([point.plan for point in floors[-1]], axis=0, weights=[point.mass for point in floors[-1]])
-    line = [min(floors[-1], key=lambda point: (-followers[point.node], _distance(point.plan, centre), point.node))]
+    line = [
+        min(floors[-1], key=lambda point: (-followers[point.node], _distance(point.plan, centre.tolist()), point.node))
+    ]
     for floor in reversed(floors[:-1]):
         line.insert(0, _beneath(line[0], floor, followers))
     # A floor at the level of the supports, as on isolators, is itself the foot of the first storey.

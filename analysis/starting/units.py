@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-GRAVITIES = {"m": 9.80665, "ft": 32.174, "in": 386.09, "cm": 980.665, "mm": 9806.65}
+GRAVITIES = {"metres": 9.80665, "feet": 32.174, "inches": 386.09, "centimetres": 980.665, "millimetres": 9806.65}
 ROUNDED = 0.003  # 9.8, 32.2 and 386.4 are all within this of their true values
 CARRIED = (0.2, 2.5)
 CLOSE = 0.03
@@ -24,8 +24,8 @@ class Gravity:
 def _unit_by_weight(ratio: float, heights: Sequence[float]) -> str | None:
     """Weight over mass is seldom g exactly. Where it is only near, the storeys must be of a usual height too."""
     for unit, g in GRAVITIES.items():
-        metres = float(np.median(heights)) * GRAVITIES["m"] / g if len(heights) else 0.0
-        usual = STOREY[0] < metres < STOREY[1] or unit == "mm"  # no other unit has a g near that one
+        metres = float(np.median(heights)) * GRAVITIES["metres"] / g if len(heights) else 0.0
+        usual = STOREY[0] < metres < STOREY[1] or unit == "millimetres"  # no other unit has a g near that one
         if abs(ratio / g - 1) < CLOSE or (NEAR[0] < ratio / g < NEAR[1] and usual):
             return unit
     return None

@@ -53,7 +53,8 @@ class Absent:
     """Stands for a missing package, or something in it. What only draws does nothing; any other use is an error."""
 
     def __init__(self, name: str) -> None:
-        vars(self).update(_name=name, __all__=[])
+        self._name = name
+        self.__all__: list[str] = []
 
     def __getattr__(self, attribute: str) -> "Absent":
         if attribute.startswith("__"):

@@ -146,9 +146,9 @@ class Paths:
                 self.liberties.take(_CASE, self._shown(name))
             return str(found)
         found = self._beside(parts) if beside else None
-        if found:
+        if found and group_of(name) not in self._stand_ins:
             self.liberties.take(_BESIDE, self._shown(name))
-        return found and str(found)
+        return str(found) if found else None
 
     def _beside(self, parts: list[str]) -> Path | None:
         """The longest ending of a path that leads somewhere from the script, as when its project has been moved."""

@@ -97,7 +97,8 @@ analysis Static
 analyze 10
 loadConst -time 0.0
 
-pattern UniformExcitation 2 1 -accel "Series -dt 0.01 -filePath record.txt -factor $g"
+timeSeries Path 2 -dt 0.01 -filePath record.txt -factor $g
+pattern UniformExcitation 2 1 -accel 2
 recorder Node -file roof.out -time -node [joint $storeys 1] -dof 1 disp
 
 # Rayleigh damping at the first mode and at three times its frequency. The hinges take none.

@@ -1,12 +1,14 @@
 """Small user scripts, and studies of them."""
 
+import math
 import textwrap
 
-from helpers import quakes
+from helpers import quake, quakes, shake
 
 from fragilis.analysis import Study, run
 from fragilis.analysis.direct.survey import survey
 from fragilis.models import Script
+from fragilis.motions import response_spectrum
 
 OSCILLATOR = """
 import math, os, signal, sys, time
@@ -61,3 +63,43 @@ def bound(script, edps=TOP, **model):
 
 def surveyed(script, edps=TOP, **model):
     return survey(bound(script, edps, **model), {})
+
+
+TOWER = """
+import openseespy.opensees as ops
+ops.wipe()
+ops.model("basic", "-ndm", 2, "-ndf", 3)
+ops.node(1, 0.0, 0.0)
+ops.node(2, 0.0, 5.0)
+ops.fix(1, 1, 1, 1)
+ops.geomTransf("Linear", 1)
+ops.element("elasticBeamColumn", 1, 1, 2, 1e3, 3.357e6, 1.0, 1)
+ops.mass(2, 1000.0, 0.0, 0.0)
+"""
+"""An oscillator of 0.7 s."""
+DAMPING = "ops.rayleigh(0.8976, 0.0, 0.0, 0.0)\n"
+"""Its 5%."""
+SHORT = quake(seconds=3.0)
+
+
+def spectral_displacement(period=0.7, damping=0.05):
+    """Under SHORT, by the exact recurrence of Nigam and Jennings. Newmark's method is 0.3% under it at this step."""
+    return response_spectrum(SHORT, period, damping)[0] * 9.80665 * (period / 2 / math.pi) ** 2
+
+
+def written(folder, name, text):
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(textwrap.dedent(text), encoding="utf-8")
+    return str(folder / name)
+
+
+def peak(script, node=2, **model):
+    """The node's peak displacement under SHORT, with the script's own damping."""
+    edps = {"top": {"kind": "displacement", "node": node}}
+    outcome, _ = shake(bound(script, edps, **{"damping": None, **model}), SHORT, trim=False)
+    assert outcome.status == "ok", outcome.message
+    return outcome.demands["top"]
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}

@@ -48,7 +48,7 @@ class TclRun:
         paths = listener.paths
         libraries = self._split(self._tcl.eval("catch {tcl::tm::path list} modules; concat $auto_path $modules"))
         self._files = TclFiles(paths, libraries)
-        self._parameters = TclParameters(parameters, paths.liberties)
+        self._parameters = TclParameters(parameters, self._files.sourced, paths.liberties)
         self._dialect = Dialect(listener.hear, self._split, paths.liberties)
 
     def run(self, file: str, seed: int) -> None:

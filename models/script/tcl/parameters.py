@@ -1,7 +1,8 @@
 """[model.parameters] in a Tcl script: each takes the place of the first top-level `set` of its name."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from fragilis.models.errors import ModelError
@@ -22,12 +23,13 @@ def tcl_value(value: Any) -> Any:
 
 
 class TclParameters:
-    def __init__(self, values: Mapping[str, Any], liberties: Liberties) -> None:
-        self.values, self._liberties = values, liberties
+    def __init__(self, values: Mapping[str, Any], files: Sequence[Path], liberties: Liberties) -> None:
+        """`files` grows as the script sources more."""
+        self.values, self._files, self._liberties = values, files, liberties
         self._used: set[str] = set()
         self._own: dict[str, str] = {}
 
-    def used(self, name: str, operation: str, value: str, command: str) -> bool:
+    def used(self, name: str, operation: str, value: str) -> bool:
         """Told of each use of a parameter. True if the study's value should replace the one just written."""
         self._used.add(name)
         if operation == "read":
@@ -35,12 +37,18 @@ class TclParameters:
         if name not in self._own:
             self._own[name] = value
             return True
-        if re.search(r"[$\[]", command) or not command.startswith(("set", "pset", "variable")):
-            return False  # worked out, perhaps from the study's value
+        written_out = self._literals(name).count(word(value))
         if word(value) == word(self._own[name]):
-            return True  # the same line once more, as scripts that are pieced together have
-        self._liberties.take(_SET_AGAIN, name)
+            return written_out > 1  # the same line once more, as scripts that are pieced together have
+        if written_out:
+            self._liberties.take(_SET_AGAIN, name)
         return False
+
+    def _literals(self, name: str) -> list[int | float | str]:
+        """The plain values that the script's text gives this name. Others are worked out, perhaps from the study's."""
+        command = re.compile(rf"(?:^|[;{{])[ \t]*p?set\s+{re.escape(name)}[ \t]+([^\s;$\[}}]+)", re.M)
+        texts = [file.read_text(encoding="utf-8", errors="replace") for file in dict.fromkeys(self._files)]
+        return [word(value.strip('"')) for text in texts for value in command.findall(text)]
 
     def check_used(self, file: str, variables: Iterable[str]) -> None:
         for name in self.values.keys() - self._used:

@@ -39,11 +39,10 @@ namespace eval ::fragilis {
 
     proc parameter_used {name value _ __ operation} {
         if {$operation eq "read" || [info level] > 1} {
-            call parameter $name read {} {}
+            call parameter $name read {}
             return
         }
-        set command [dict get [info frame -2] cmd]
-        if {[call parameter $name write [set ::$name] $command]} {
+        if {[call parameter $name write [set ::$name]]} {
             set ::$name $value
         }
     }
