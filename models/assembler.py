@@ -27,12 +27,17 @@ class Assembler:
 
     def __init__(self, corrections: Corrections | None = None, system: Command | None = None) -> None:
         self.corrections = corrections or Corrections()
+        self.earlier_models = 0
         self.system = system
         self._forget()
 
     @property
+    def _in_force(self) -> Corrections:
+        return self.corrections if self.earlier_models >= self.corrections.earlier_models else Corrections()
+
+    @property
     def _imposed(self) -> dict[str, Command]:
-        settings = {"constraints": self.corrections.handler, "system": self.system}
+        settings = {"constraints": self._in_force.handler, "system": self.system}
         return {name: command for name, command in settings.items() if command}
 
     def _forget(self) -> None:
@@ -41,6 +46,7 @@ class Assembler:
         self.off_plane: list[tuple[int, int, bool]] = []
         """Nodes that OpenSees leaves out of a diaphragm: each with its retained node, and whether it is round-off."""
         self.tie_commands: list[tuple[str, Arguments, bool]] = []
+        self._has_nodes = False
         self._analysed = False
         self._restated = 0
         self._settings_given: set[str] = set()
@@ -53,6 +59,7 @@ class Assembler:
 
     def hear(self, name: str, arguments: Arguments) -> Any:
         if name == "wipe":
+            self.earlier_models += self._has_nodes
             self._forget()
         elif name == "wipeAnalysis":
             self._settings_given.clear()
@@ -66,17 +73,18 @@ class Assembler:
         if name in ("constraints", "system") and name in self._imposed:
             self._settings_given.add(name)
             arguments = self._imposed[name]
-        if self.corrections.penalties and name in ("eigen", "nodeEigenvector", "modalDamping"):
+        if self._in_force.penalties and name in ("eigen", "nodeEigenvector", "modalDamping"):
             return self._without_false_modes(name, arguments)
         result = originals()[name](*arguments)
         if name in TIE_COMMANDS:
             self.tie_commands.append((name, arguments, self._analysed))
         self._analysed |= name == "analyze"
+        self._has_nodes |= name == "node"
         return result
 
     def finish(self) -> None:
         """Call once the model has issued its last command."""
-        if self.corrections.restate_ties and self._restated < len(self.tie_commands):
+        if self._in_force.restate_ties and self._restated < len(self.tie_commands):
             with unheard():
                 self._untangle()
             self._restated = len(self.tie_commands)
@@ -110,7 +118,7 @@ class Assembler:
         for node in nodes:
             gap = abs(coordinates(node, normal) - level)
             slight = gap <= ROUND_OFF * max(map(abs, coordinates(node) + coordinates(retained)))
-            if gap and slight and self.corrections.restate_ties:
+            if gap and slight and self._in_force.restate_ties:
                 originals()["setNodeCoord"](node, normal, level)
             elif gap:
                 self.off_plane.append((node, retained, slight))

@@ -1,6 +1,6 @@
 """What Fragilis does differently for a model, so that its answer is right."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Self
 
 Command = tuple[str | int | float, ...]
@@ -22,6 +22,8 @@ class Corrections:
     """The constraint handler of every analysis, gravity's included, in place of the model's own."""
     restate_ties: bool = False
     """Tie each node straight to the end of its chain, and move a diaphragm's nodes by round-off into its plane."""
+    earlier_models: int = 0
+    """How many a script builds and wipes before its last. The handler and the restating leave those alone."""
     nodal_loads: bool = False
     """Apply the earthquake as the nodal loads −M r a(t), and not as a `UniformExcitation`."""
     own_earthquake: bool = False
@@ -32,7 +34,8 @@ class Corrections:
         return self.handler is not None and self.handler[0] == "Auto"
 
     def to_data(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None and value is not False}
+        usual = vars(Corrections())
+        return {name: value for name, value in vars(self).items() if value != usual[name]}
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:

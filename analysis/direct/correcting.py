@@ -34,6 +34,11 @@ class _Finding:
     remedy: "_Finding | None" = None
 
     @property
+    def basis(self) -> Corrections:
+        """What a remedy starts from."""
+        return replace(self.assembler.corrections, earlier_models=self.assembler.earlier_models)
+
+    @property
     def sound(self) -> bool:
         return self.error is None and self.broken is None
 
@@ -97,7 +102,7 @@ def _off_plane(assembler: Assembler) -> str | None:
 def _broken_in_eigen(model: Model, solver: dict[str, Command], first: _Finding) -> str | None:
     """A script may find its modes, and so its damping, under another handler than its earthquake's."""
     trusted = first.handler if first.only_copies and first.handler[0] == "Plain" else PENALTIES
-    second = _examine(model, solver, replace(first.assembler.corrections, handler=trusted))
+    second = _examine(model, solver, replace(first.basis, handler=trusted))
     if not (first.scripted and second.scripted and second.sound):
         return None
     own, right = first.scripted.eigenvalues, second.scripted.eigenvalues
@@ -138,7 +143,7 @@ def _is_beyond_plain(first: _Finding, corrections: Corrections) -> bool:
 
 def _remedies(first: _Finding, stated: Command | None) -> Iterator[Corrections]:
     """The exact ones come first."""
-    restated = replace(first.assembler.corrections, restate_ties=True)
+    restated = replace(first.basis, restate_ties=True)
     if stated:
         yield replace(restated, handler=stated)
         return
@@ -169,6 +174,10 @@ def _refusal(first: _Finding, stated: bool) -> str:
     )
 
 
+def _word(argument: str | int | float) -> str:
+    return argument if isinstance(argument, str) else f"{argument:g}"
+
+
 def _explain_ties(first: _Finding, corrections: Corrections) -> str:
     fault = f"does not hold {first.broken}" if first.broken else "cannot analyse this model's ties"
     remedy = "gives it the same ties in a form that it holds"
@@ -177,6 +186,7 @@ def _explain_ties(first: _Finding, corrections: Corrections) -> str:
     elif corrections.handler:
         remedy += f", under `constraints {corrections.handler[0]}`"
     return (
-        f"As the model is written, OpenSees {fault}. Fragilis {remedy}, for gravity too, and has checked them all. "
+        f"Under `constraints {' '.join(map(_word, first.handler))}`, OpenSees {fault}. "
+        f"Fragilis {remedy}, for gravity too, and has checked them all. "
         "Results will differ from the script's own."
     )

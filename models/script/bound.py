@@ -94,11 +94,13 @@ class BoundScript(Script):
             if blueprint and blueprint.rebuild(assembler):
                 yield blueprint.structure
                 return
+            assembler.hear("wipe", ())
+            assembler.earlier_models = 0
             assembler.system = None  # its own eigen analysis may need its own
             structure, listener = self._build_in_a_copy(private, assembler)
             commands = listener.commands()
             if not listener.names_files and not self._has_functions():
-                rebuilding.keep(key, Blueprint(commands, structure, displacements()))
+                rebuilding.keep(key, Blueprint(commands, assembler.earlier_models, structure, displacements()))
             yield structure
 
     def _has_functions(self) -> bool:

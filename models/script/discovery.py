@@ -67,6 +67,7 @@ class Discovery:
             first = self._with_stand_ins({}, first) or first
         if first.error and first.assembler.tie_commands and not _never_ends(first):
             # Its own analyses may fail for ties that OpenSees drops. What to do about those is settled later.
+            self._corrections = replace(self._corrections, earlier_models=first.assembler.earlier_models)
             for handler in (PENALTIES, FIXED_PENALTIES[1]):
                 self._corrections = replace(self._corrections, handler=handler, restate_ties=True)
                 if tied := self._attempt({}).sources:

@@ -26,7 +26,7 @@ NOT_INSTALLED = "which is not installed"
 
 _SPELLING = "The script imports OpenSees as {}, which was taken to mean OpenSeesPy."
 _PLOTTING = "Packages for plots or progress bars are not installed, so what they would show was left out: {}."
-_PLOTS_FAIL = "The script's plots cannot be drawn here, and were left out: {}."
+_PLOTS_FAIL = "The script's plots would fail here or wait in a window, so they were left out: {}."
 _ONE_RANK = "mpi4py is not installed, so the script ran as the first of one process."
 _UNUSED = "Packages that the script imports are not installed, and its model does without them: {}."
 

@@ -78,6 +78,7 @@ class ScriptListener:
         self._integrator: Command = ("LoadControl",)
         self._series: dict[int, Series] = {}
         self._series_in_use: set[int] = set()
+        self._moving_supports: set[int] = set()
         self._in_earthquake_pattern = False
         self._wiped = False
 
@@ -181,14 +182,10 @@ class ScriptListener:
         return None if self._in_earthquake_pattern else self.recording.hear("load", arguments)
 
     def _on_sp(self, arguments: Arguments) -> Any:
-        latest = next(reversed(self.pending_patterns.values()), None)
-        if latest and latest.shakes and self._is_support(*arguments[:2]):
-            raise ModelError(MULTI_SUPPORT)
+        # A node that is driven along a record and has no mass stands for the ground.
+        if self.pending_patterns and not originals()["nodeMass"](*arguments[:2]):
+            self._moving_supports.add(next(reversed(self.pending_patterns)))
         return self.recording.hear("sp", arguments)
-
-    def _is_support(self, node: int, dof: int) -> bool:
-        """A node that is driven along a record and has no mass stands for the ground."""
-        return not originals()["nodeMass"](node, dof)
 
     def _on_remove(self, arguments: Arguments) -> Any:
         kind, *tags = arguments
@@ -270,6 +267,8 @@ class ScriptListener:
         """Nodal loads that follow a record are an earthquake too."""
         for tag, series in list(self.pending_patterns.items()):
             if series and series.shakes:
+                if tag in self._moving_supports:
+                    raise ModelError(MULTI_SUPPORT)
                 self.excitations.append(Excitation(("Plain", tag, series.arguments[1]), series))
                 self.recording.hear("remove", ("loadPattern", tag))
                 del self.pending_patterns[tag]

@@ -16,6 +16,7 @@ SAME_STATE = 1e-6  # of the largest displacement under gravity, where another so
 @dataclass(frozen=True)
 class Blueprint:
     commands: Commands
+    earlier_models: int
     structure: Structure
     displacements: np.ndarray
     """As the script itself left them."""
@@ -23,7 +24,7 @@ class Blueprint:
     def rebuild(self, assembler: Assembler) -> bool:
         """False if that did not lead to the script's own state."""
         try:
-            replay(self.commands, assembler)
+            replay(self.commands, self.earlier_models, assembler)
         except opensees().OpenSeesError:
             return False
         allowed = SAME_STATE * np.abs(self.displacements).max() if assembler.system else 0.0

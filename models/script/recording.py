@@ -67,8 +67,9 @@ def displacements() -> np.ndarray:
     return np.array([value for node in ops["getNodeTags"]() for value in ops["nodeDisp"](node)])
 
 
-def replay(commands: Commands, assembler: Assembler) -> None:
+def replay(commands: Commands, earlier_models: int, assembler: Assembler) -> None:
     assembler.hear("wipe", ())
+    assembler.earlier_models = earlier_models
     for name, arguments in commands:
         assembler.hear(name, arguments)
     assembler.finish()

@@ -14,6 +14,7 @@ from fragilis.models.script.file_functions import finding_files
 from fragilis.models.script.functions import PackedFunction
 from fragilis.models.script.imports import not_installed, tolerant_imports
 from fragilis.models.script.listener import ScriptListener
+from fragilis.models.script.one_process import in_one_process
 from fragilis.models.script.randomness import Dice
 from fragilis.models.script.stopping import Brake, NeverEnds, users_line, watchdog
 
@@ -90,6 +91,7 @@ class ScriptRun:
                 suppress(EarthquakeReached),
                 finding_files(paths),
                 tolerant_imports(paths),
+                in_one_process(paths.liberties),
                 listening(self),
                 watchdog(lambda: self.listener.progress, self.idle_limit, self._brake),
                 self._brake.ready(),

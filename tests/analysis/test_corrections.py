@@ -145,6 +145,19 @@ def test_the_scripts_own_gravity_modes_and_a_pushover_get_the_corrected_ties(tmp
     assert curve.force[-1] == pytest.approx(stiffness * 0.01, rel=0.002)
 
 
+def test_a_model_that_the_script_wipes_keeps_its_own_handler(tmp_path):
+    """A spring on test, with no free equation: under Transformation, OpenSees would end the process."""
+    trial = """
+import openseespy.opensees as ops
+ops.model("basic", "-ndm", 1, "-ndf", 1); ops.node(1, 0.0); ops.node(2, 0.0); ops.fix(1, 1)
+ops.uniaxialMaterial("Elastic", 1, 1.0); ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)
+ops.timeSeries("Linear", 1); ops.pattern("Plain", 1, 1); ops.sp(2, 1, 1.0)
+ops.constraints("Penalty", 1e5, 1e5); ops.system("BandGeneral"); ops.analysis("Static"); ops.analyze(1); ops.wipe()
+"""
+    script = written(tmp_path, "model.py", trial + tied_script("equalDOF", "soft Penalty"))
+    assert peak(script, 9) == pytest.approx(spectral_displacement(), rel=0.005)
+
+
 def test_modes_that_the_script_finds_under_another_handler_are_corrected(tmp_path):
     early = 'ops.constraints("Transformation")\nomega = ops.eigen("-fullGenLapack", 1)[0] ** 0.5\nops.wipeAnalysis()\n'
     text = tied_script("one pair tied by two commands", "Plain", "ops.rayleigh(0.1 * omega, 0.0, 0.0, 0.0)")

@@ -54,7 +54,7 @@ def test_a_tcl_frame_gets_a_study_that_runs_as_written(tmp_path):
     write_records(tmp_path / "records", 1, seconds=3.0)
     done = command("run", "steel_frame.toml", "--set", "motions.records=records", "--jobs", "1", cwd=tmp_path)
     assert "Failed runs: 0" in done.stdout
-    assert "Warning" not in done.stderr
+    assert "script" not in done.stderr
     assert "already there" in command("init", "steel_frame.tcl", cwd=tmp_path, code=2).stderr
     assert (tmp_path / "steel_frame.toml").read_text() == text
 

@@ -52,6 +52,22 @@ def test_a_loop_over_models_and_records_gives_the_first(tmp_path):
     assert peak(written(tmp_path, "function.py", function) + ":build", parameters={"mass": 1000.0}) == RIGHT
 
 
+@pytest.mark.parametrize(
+    "sharing",
+    [
+        "joblib.Parallel(2, backend='loky')(joblib.delayed(shake)(mass) for mass in masses)",
+        "with multiprocessing.Pool(2) as pool: pool.map(shake, masses)",
+        "[multiprocessing.get_context('spawn').Pool().apply_async(shake, (mass,)) for mass in masses]",
+        "list(concurrent.futures.ProcessPoolExecutor().map(shake, masses))",
+        "for mass in masses: multiprocessing.Process(target=shake, args=(mass,)).start()",
+    ],
+)
+def test_a_loop_that_is_shared_among_processes_gives_the_first(tmp_path, sharing):
+    once = TOWER.replace("1000.0", "mass") + PATTERN + DAMPING + STEPS
+    text = f"import concurrent.futures, joblib, multiprocessing\ndef shake(mass): exec({once!r})\n"
+    assert peak(written(tmp_path, "loop.py", f"{text}masses = [1000.0, 50.0]\n{sharing}")) == RIGHT
+
+
 def test_its_integrator_and_handler_stand_but_not_its_test_or_algorithm(tmp_path):
     settings = """
 ops.constraints("Penalty", 1e14, 1e14); ops.integrator("Newmark", 0.6, 0.3025)

@@ -104,6 +104,16 @@ def test_a_script_from_windows_with_its_own_earthquake(tmp_path):
     assert len(surveyed(script).warnings) == 4
 
 
+def test_a_truss_by_its_section_and_a_count_written_as_a_real(tmp_path):
+    text = """
+    model basic -ndm 2 -ndf 2
+    nDMaterial PressureIndependMultiYield 1 2 1.8 9e4 2.2e5 30 0.1 0 100 0 22.0
+    node 1 0 0; node 2 5 0; fix 1 1 1; fix 2 0 1; mass 2 1000 0; rayleigh 0.8976 0 0 0
+    section Elastic 1 402841 1 1; element corotTruss 1 1 2 1
+    """
+    assert peak(written(tmp_path, "model.tcl", text)) == RIGHT
+
+
 def test_the_old_newmark_command_holds_the_damping(tmp_path):
     text = NODES + BEAM + "mass 2 1000 0 0\nintegrator Newmark 0.5 0.25 0.8976 0 0 0\nexit\nmass 2 1 0 0"
     assert peak(written(tmp_path, "model.tcl", text)) == RIGHT

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from fragilis.models.backend import opensees
 from fragilis.models.interception import Arguments
 from fragilis.models.script.liberties import Liberties
 
@@ -22,7 +23,7 @@ _FILE_FLAGS = ("-file", "-filePath", "-fileTime", "-fileCSV", "-xml", "-binary")
 
 _RENAMED = {
     "model": {"BasicBuilder": "basic", "Basic": "basic", "basicBuilder": "basic"},
-    "section": {"fiberSec": "Fiber"},
+    "section": {"fiberSec": "Fiber", "FiberSec": "Fiber"},
     "patch": {"quadr": "quad", "rectangular": "rect"},
     "geomTransf": {"LinearWithPDelta": "PDelta"},
     "timeSeries": {"Series": "Path"},
@@ -58,6 +59,10 @@ def word(text: str) -> int | float | str:
     return float(plain) if _REAL.fullmatch(plain) else text
 
 
+def _is_whole(number: float) -> bool:
+    return abs(number) < 2**31 and number.is_integer()
+
+
 class Dialect:
     """`split` makes a list of a Tcl word, and `issue` gives one command to OpenSeesPy."""
 
@@ -80,7 +85,16 @@ class Dialect:
         if name in ("patch", "layer", "fiber"):
             self._fibres.append((name, tuple(words)))
         special = getattr(self, f"_on_{name}", None)
-        return special(words) if special and words else self._issue(name, tuple(words))
+        if special and words:
+            return special(words)
+        try:
+            return self._issue(name, tuple(words))
+        except opensees().OpenSeesError:
+            # Some Tcl commands read even their counts as reals.
+            whole = [int(each) if isinstance(each, float) and _is_whole(each) else each for each in words]
+            if not name.endswith("Material") or list(map(type, whole)) == list(map(type, words)):
+                raise
+            return self._issue(name, tuple(whole))
 
     def _flat(self, texts: Sequence[str]) -> list[Any]:
         """Lists are spread out. A file's name stays whole, and stays text."""
@@ -166,13 +180,13 @@ class Dialect:
         return self._issue("eigen", (*solvers, words[-1]))
 
     def _on_recorder(self, words: list[Any]) -> Any:
-        if words[0] not in ("Node", "EnvelopeNode", "Element", "EnvelopeElement"):
+        """Only those that a script might read back. The oldest forms, with no flags, would crash OpenSeesPy."""
+        known = words[0] in ("Node", "EnvelopeNode", "Element", "EnvelopeElement")
+        if not (known and len(words) > 1 and str(words[1]).startswith("-")):
             return 0
         try:
             return self._issue("recorder", tuple(words))
-        except Exception as error:
-            if type(error).__name__ != "OpenSeesError":
-                raise
+        except opensees().OpenSeesError:
             return -1  # as in the Tcl interpreter, which goes on without it
 
     def _on_localForce(self, words: list[Any]) -> Any:
@@ -186,6 +200,8 @@ class Dialect:
         kind = str(words[0])
         if _INTEGRATED_BEAMS.fullmatch(kind) and len(words) > 5:
             words = [*words[:4], *self._integration(kind, words[4:])]
+        elif kind.lower() in ("truss", "corottruss") and len(words) > 4 and isinstance([*words, ""][5], str):
+            words[0] = "corotTrussSection" if kind.lower() == "corottruss" else "TrussSection"
         elif kind.startswith("beamWithHinges") and len(words) > 11:
             words = ["forceBeamColumn", *words[1:4], *self._hinges(kind, words[4:])]
         return self._issue("element", tuple(words))

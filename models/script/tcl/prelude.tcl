@@ -14,12 +14,12 @@ namespace eval ::fragilis {
     # These commands may end in a body of further commands, which runs where the command was given.
     proc with_body {name args} {
         set last [lindex $args end]
-        set has_body [expr {
-            $name eq "pattern" ? [lindex $args 0] in {Plain MultipleSupport MultiSupport} && [llength $args] % 2 == 0
-                                 || [lindex $args 0] ne "UniformExcitation" && [regexp {\n} $last]
-            : [regexp -nocase {fiber} [lindex $args 0]] && ![string is double -strict $last]
-              && ![string match -* $last]
-        }]
+        if {$name eq "pattern"} {
+            set may_have_body [expr {[lindex $args 0] ne "UniformExcitation" && [llength $args] > 3}]
+        } else {
+            set may_have_body [regexp -nocase {fiber} [lindex $args 0]]
+        }
+        set has_body [expr {$may_have_body && ![string is double -strict $last] && ![string match -* $last]}]
         if {!$has_body} {
             tailcall ::fragilis::call command $name {*}$args
         }
