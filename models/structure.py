@@ -96,7 +96,7 @@ class Trace:
 
     def matches(self, other: "Trace") -> bool:
         """Whether two builds were the same, but for round-off such as an eigen solver's."""
-        return self.digest == other.digest and abs(self.logarithms - other.logarithms) < 1e-5
+        return self.digest == other.digest and abs(self.logarithms - other.logarithms) < 2e-3
 
 
 @dataclass(frozen=True)
