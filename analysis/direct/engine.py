@@ -57,7 +57,7 @@ class DirectShaking(Shaking):
     def _load_the_nodes(self) -> None:
         """Apply −M r a(t), for a model whose elements get that load wrong."""
         nodal = Nodal(self.ops)
-        loads = [-nodal.mass_times(nodal.along(direction)) for direction in self.structure.directions]
+        loads = [-nodal.inertia_with_the_ground(direction) for direction in self.structure.directions]
         for component, load in enumerate(loads):
             series = self._series(component)
             self.ops.pattern("Plain", series, series)

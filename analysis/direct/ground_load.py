@@ -15,7 +15,7 @@ def misloaded_nodes(nodal: Nodal, structure: Structure) -> list[int]:
     """Nodes where the load of a `UniformExcitation` is not the inertia of moving with the ground."""
     ops, tag, wrong = nodal.ops, structure.free_tag, set()
     for direction in structure.directions:
-        expected = nodal.mass_times(nodal.along(direction))
+        expected = nodal.inertia_with_the_ground(direction)
         before = nodal.reactions()
         ops.timeSeries("Constant", tag, "-factor", ACCELERATION)
         ops.pattern("UniformExcitation", tag, direction, "-accel", tag)

@@ -95,6 +95,18 @@ class Nodal:
     def mass_times(self, vector: Array) -> Array:
         return self._force("setNodeAccel", vector)
 
+    def inertia_with_the_ground(self, direction: int) -> Array:
+        """M r. Unlike `mass_times`, it allows for a model that an analysis of its own has left in motion."""
+        ops, size = self.ops, 1e6
+        own = {node: ops.nodeAccel(node, direction) for node in self.nodes if (node, direction) in self.index}
+        before = self.reactions()
+        for node, acceleration in own.items():
+            ops.setNodeAccel(node, direction, acceleration + size, "-commit")
+        inertia = (self.reactions() - before) / size
+        for node, acceleration in own.items():
+            ops.setNodeAccel(node, direction, acceleration, "-commit")
+        return inertia
+
     def damping_times(self, vector: Array) -> Array:
         return self._force("setNodeVel", vector)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 GRAVITIES = {"metres": 9.80665, "feet": 32.174, "inches": 386.09, "centimetres": 980.665, "millimetres": 9806.65}
 ROUNDED = 0.003  # 9.8, 32.2 and 386.4 are all within this of their true values
-CARRIED = (0.2, 2.5)
+TALLEST_STOREY = 15.0  # m
 CLOSE = 0.03
 STOREY = (2.0, 6.5)  # m
 NEAR = (0.7, 1.5)  # of g; gravity loads hold some live load, and a frame may brace more than it carries
@@ -21,12 +21,22 @@ class Gravity:
     reason: str
 
 
+def _storey(heights: Sequence[float], unit: str) -> float:
+    """The usual storey's height in m, if lengths are in this unit; 0 where there are no storeys."""
+    return float(np.median(heights)) * GRAVITIES["metres"] / GRAVITIES[unit] if heights else 0.0
+
+
+def _is_absurd(heights: Sequence[float], unit: str) -> bool:
+    return len(heights) > 1 and _storey(heights, unit) > TALLEST_STOREY
+
+
 def _unit_by_weight(ratio: float, heights: Sequence[float]) -> str | None:
-    """Weight over mass is seldom g exactly. Where it is only near, the storeys must be of a usual height too."""
+    """Weight over mass is seldom g exactly. The further off it is, the more the storeys' height must agree."""
     for unit, g in GRAVITIES.items():
-        metres = float(np.median(heights)) * GRAVITIES["metres"] / g if len(heights) else 0.0
-        usual = STOREY[0] < metres < STOREY[1] or unit == "millimetres"  # no other unit has a g near that one
-        if abs(ratio / g - 1) < CLOSE or (NEAR[0] < ratio / g < NEAR[1] and usual):
+        error = abs(ratio / g - 1)
+        usual = STOREY[0] < _storey(heights, unit) < STOREY[1] or unit == "millimetres"  # no other g is near that one
+        close = error < ROUNDED or (error < CLOSE and len(heights) < 2)
+        if (close or (NEAR[0] < ratio / g < NEAR[1] and usual)) and not _is_absurd(heights, unit):
             return unit
     return None
 
@@ -40,9 +50,10 @@ def infer_gravity(factors: Sequence[float], weight: float, mass: float, heights:
     if len(by_factor) == 1:
         ((unit, factor),) = by_factor.items()
         multiplied = f"its own earthquake multiplies a record by {factor:.6g}"
-        # A frame may carry well over or under the weight of the mass that it braces.
-        if by_weight not in (None, unit) and not CARRIED[0] < ratio / factor < CARRIED[1]:
+        if by_weight not in (None, unit):
             return Gravity(None, f"{multiplied}, which is g in {unit}, but {weighed}, which suggests {by_weight}")
+        if _is_absurd(heights, unit):
+            return Gravity(None, f"{multiplied}, which is g in {unit}, but its storeys would be far too tall")
         return Gravity(float(f"{factor:.9g}"), f"lengths are in {unit}: {multiplied}")
     if by_weight:
         return Gravity(GRAVITIES[by_weight], f"lengths are in {by_weight}: {weighed}")

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -24,10 +25,12 @@ from fragilis.models.script.journal import Journal
 from fragilis.models.script.liberties import Liberties
 from fragilis.models.script.listener import ScriptListener
 from fragilis.models.script.model import Script
+from fragilis.models.script.patching import patched
 from fragilis.models.script.paths import Paths
 from fragilis.models.script.rebuilding import Blueprint
 from fragilis.models.script.recording import Recording, displacements, trace
 from fragilis.models.script.running import ScriptRun, is_tcl
+from fragilis.models.script.shadow import Shadow
 from fragilis.models.script.sources import Content, Sources
 from fragilis.models.script.stand_in_records import record_text
 from fragilis.models.structure import DEFAULT_SOLVER, Damping, Scripted, Structure, Sway, as_assembled
@@ -112,6 +115,10 @@ class BoundScript(Script):
         folder = private.enter_context(sources.unpacked())
         stand_ins = {(named, suffix): record_text(form) for named, suffix, form in sources.stand_ins}
         paths = Paths(folder, Liberties(sources.without_plots), stand_ins=stand_ins)
+        if sources.stopped:
+            scratch = private.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+            private.enter_context(patched(tempfile, "tempdir", scratch))
+            paths.shadow = Shadow(folder, Path(scratch))
         python = private.enter_context(interpreter(folder, paths.liberties, sources.module_folders))
         try:
             structure, listener = self._build(python, paths, assembler, math.inf)
@@ -169,7 +176,8 @@ class BoundScript(Script):
 
     def _damping_warnings(self, listener: ScriptListener) -> list[str]:
         if self.damping is not None:
-            return []
+            both = "model.damping adds to that of the script's `damping` command. Leave out one of the two."
+            return [both] if "damping" in listener.used else []
         if not listener.used & _DAMPING_COMMANDS:
             return ["The script sets no Rayleigh or modal damping. Unless it has dampers, give model.damping."]
         if "modalDamping" in listener.used and listener.used & {"equalDOF", "rigidDiaphragm", "rigidLink"}:
@@ -210,7 +218,7 @@ class BoundScript(Script):
         return files | {code.fingerprint: code.pickled.data for code in self._packed().values()}
 
     def surroundings(self) -> dict[str, Any]:
-        names = ("output_folders", "parents", "stand_ins", "seen", "without_plots")
+        names = ("output_folders", "parents", "stand_ins", "seen", "stopped", "without_plots")
         kept = {name: getattr(self.sources, name) for name in names}
         return {"control_node": self.control_node, "height": self.height, "sources": kept}
 

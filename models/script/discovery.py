@@ -97,7 +97,7 @@ class Discovery:
         for name in attempt.paths.stood_in:
             liberties.take(_MADE_UP, name)
         attempt.sources = replace(
-            watch.sources(attempt.paths, with_seen=listener.stopped),
+            watch.sources(attempt.paths, stopped=listener.stopped),
             trace=structure.scripted.trace,
             liberties=tuple(liberties.warnings()),
             without_plots=self._without_plots,

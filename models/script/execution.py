@@ -18,9 +18,10 @@ from fragilis.models.errors import ModelError
 from fragilis.models.locality import is_users_file
 from fragilis.models.parameters import suggestion
 from fragilis.models.script import notebook
+from fragilis.models.script.earthquake import EarthquakeReached
 from fragilis.models.script.functions import PackedFunction
 from fragilis.models.script.imports import Absent
-from fragilis.models.script.liberties import Liberties
+from fragilis.models.script.liberties import SET_AGAIN, Liberties
 
 _PARAMETERS = "__fragilis_parameters__"
 
@@ -64,16 +65,15 @@ class Interpreter:
             if parameters:
                 vars(module).update({**parameters, _PARAMETERS: parameters})
                 statements = [statement for tree in parts.values() for statement in tree.body]
-                injected = _override(ast.Module(statements, []), parameters, path.name)
+                injected = _override(ast.Module(statements, []), parameters, path.name, self._liberties)
             self._namespaces[path] = vars(module)
-            with _as_main(module) if parameters is not None else nullcontext():
-                _execute(parts, vars(module))
-            for name in injected:
-                if vars(module).get(name) is not (parameters or {})[name]:
-                    raise ModelError(
-                        f"model.parameters.{name}: {path.name} imports that name, which undoes the study's value. "
-                        f"Assign `{name} = ...` in the script itself"
-                    )
+            try:
+                with _as_main(module) if parameters is not None else nullcontext():
+                    _execute(parts, vars(module))
+            except EarthquakeReached:
+                _check_kept(injected, vars(module), path.name)
+                raise
+            _check_kept(injected, vars(module), path.name)
         return self._namespaces[path]
 
     def _parse(self, path: Path) -> dict[str, ast.Module]:
@@ -120,6 +120,15 @@ def _as_main(module: ModuleType) -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
+def _check_kept(injected: list[str], namespace: dict[str, Any], file: str) -> None:
+    for name in injected:
+        if namespace.get(name) is not namespace[_PARAMETERS][name]:
+            raise ModelError(
+                f"model.parameters.{name}: {file} imports that name, which undoes the study's value. "
+                f"Assign `{name} = ...` in the script itself"
+            )
+
+
 def _execute(parts: Mapping[str, ast.Module], namespace: dict[str, Any]) -> None:
     for name, tree in parts.items():
         body = _until_exit(tree.body)
@@ -138,14 +147,17 @@ def _until_exit(body: list[ast.stmt]) -> list[ast.stmt]:
     return body
 
 
-def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> list[str]:
+def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str, liberties: Liberties) -> list[str]:
     """Give each parameter's value to the first top-level assignment of its name. Returns those that have none."""
     assigned: dict[str, ast.Assign | ast.AnnAssign] = {}
     for statement in tree.body:
         if isinstance(statement, ast.Assign | ast.AnnAssign):
             targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
             if len(targets) == 1 and isinstance(targets[0], ast.Name):
-                assigned.setdefault(targets[0].id, statement)
+                name = targets[0].id
+                again = assigned.setdefault(name, statement) is not statement
+                if again and name in parameters and not _reads(statement, name):
+                    liberties.take(SET_AGAIN, name)
     names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
     only_read = {node.id for node in names} - {node.id for node in names if isinstance(node.ctx, ast.Store)}
     for name in parameters:
@@ -156,6 +168,11 @@ def _override(tree: ast.Module, parameters: Mapping[str, Any], file: str) -> lis
             advice = suggestion(name, assigned) if assigned else f'Name a function that takes it, as in "{file}:build"'
             raise ModelError(f"model.parameters.{name}: {file} has no top-level line `{name} = ...` to set. {advice}")
     return [name for name in parameters if name not in assigned]
+
+
+def _reads(statement: ast.stmt, name: str) -> bool:
+    names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+    return any(node.id == name and isinstance(node.ctx, ast.Load) for node in names)
 
 
 def check_parameters(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ import glob
 import io
 import os
 import re
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import wraps
@@ -67,6 +68,10 @@ def _to_match(paths: Paths, pattern: str, *_: Any, **options: Any) -> str:
     return pattern if options.get("root_dir") else found_pattern(paths, pattern)
 
 
+def _to_move(paths: Paths, name: str, target: Any = ".", *_: Any, **__: Any) -> str | None:
+    return paths.to_remove(name) if paths.to_remove(os.fspath(target)) else None
+
+
 def _alone(method: Callable[[Paths, str], str | None]) -> Finder:
     return lambda paths, name, *_, **__: method(paths, name)
 
@@ -75,7 +80,10 @@ _FINDERS: list[tuple[Any, tuple[str, ...], Finder]] = [
     (builtins, ("open",), _to_open),
     (io, ("open",), _to_open),
     (os, ("stat",), _alone(Paths.to_look_at)),
-    (os, ("remove",), _alone(Paths.to_use)),
+    (os, ("remove", "unlink", "rmdir"), _alone(Paths.to_remove)),
+    (shutil, ("rmtree",), _alone(Paths.to_remove)),
+    (os, ("rename", "replace"), _to_move),
+    (shutil, ("move",), _to_move),
     (os, ("listdir", "scandir"), _alone(Paths.to_list)),
     (os, ("chdir",), _alone(Paths.to_enter)),
     (os, ("mkdir", "makedirs"), _alone(Paths.to_make)),

@@ -17,6 +17,8 @@ class Journal:
         if path.is_symlink():
             self._add("link", path, str(path.readlink()))
             path = path.resolve()
+        if path.exists() and not path.is_file():  # a device or a pipe
+            return
         if not path.is_file():
             self._add("new file", path)
             return

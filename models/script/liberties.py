@@ -1,6 +1,7 @@
 """The liberties taken to run a script that was written elsewhere. Each is told once."""
 
 MOST_NAMED = 4
+SET_AGAIN = "The script sets {} again, to a value of its own that replaces the study's from there on."
 
 
 class Liberties:

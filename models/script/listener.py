@@ -2,6 +2,7 @@
 
 import time
 from itertools import pairwise
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from fragilis.models.corrections import Command
@@ -34,6 +35,7 @@ _OTHER_IMPLICIT_INTEGRATORS = (
 
 MOST_ANALYSES = 200_000
 MOST_FAILURES_IN_A_ROW = 50
+MOST_GRAVITY_STEPS = 2000
 
 
 class _OneEigenvalue(list[float]):
@@ -114,8 +116,12 @@ class ScriptListener:
         try:
             return self._hear(name, arguments)
         finally:
-            advanced = len(self.recording) != kept and name not in _SETTINGS and self.failures < MOST_FAILURES_IN_A_ROW
+            advanced = len(self.recording) != kept and name not in _SETTINGS and not self._going_nowhere()
             self.progress = time.monotonic() if advanced else before
+
+    def _going_nowhere(self) -> bool:
+        endless_gravity = len(self.analyses) > MOST_GRAVITY_STEPS and self._integrator[0] == "LoadControl"
+        return endless_gravity or self.failures >= MOST_FAILURES_IN_A_ROW
 
     def _hear(self, name: str, arguments: Arguments) -> Any:
         # A wipe waits for the next command, so that one on the last line does not take the model with it.
@@ -197,6 +203,12 @@ class ScriptListener:
         if kind in ("recorder", "recorders"):
             return originals()["remove"]("recorders") if kind == "recorders" else None
         return self.recording.hear("remove", arguments)
+
+    def _on_database(self, arguments: Arguments) -> Any:
+        """Its many files go to a scratch folder."""
+        self.names_files = True
+        self._database = TemporaryDirectory(ignore_cleanup_errors=True)
+        return self.recording.hear("database", (*arguments[:1], f"{self._database.name}/model"))
 
     def _on_reset(self, arguments: Arguments) -> Any:
         self.failures, self.analyses_undone = 0, True

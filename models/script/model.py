@@ -39,7 +39,7 @@ class Script(Model):
     files: Annotated[tuple[str, ...], Listed] = ()
     """Files or globs that the script needs but that Python does not open, such as HDF5 files."""
     idle_limit: Positive = 30.0
-    """Seconds for which a script may get no further with its model, before it is taken never to end."""
+    """Seconds for which a script may loop or sleep with no change to its model, before it is taken never to end."""
 
     @field_validator("script", mode="before")
     @classmethod

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fragilis.models.locality import is_users_file
 from fragilis.models.script.liberties import Liberties
+from fragilis.models.script.shadow import Shadow
 
 _BACKSLASHES = "The script writes paths with backslashes, which were read as slashes: {}."
 _CASE = "The script names files in another letter case than they have: {}."
@@ -47,6 +48,10 @@ class Paths:
         self.seen: set[Path] = set()
         """Files and folders that the script looked at, though it may not have read them."""
         self.entered: set[Path] = set()
+        self.shadow: Shadow | None = None
+
+    def _is_shadowed(self, name: str) -> bool:
+        return self.shadow is not None and not self._is_foreign(name) and self.shadow.covers(name)
 
     def note_read(self, name: str) -> bool:
         """Whether there is such a file."""
@@ -72,8 +77,13 @@ class Paths:
         return found or self._stand_in(name)
 
     def to_use(self, name: str) -> str:
-        """As `to_look_at`, for a module or a file to delete, for which nothing can stand in."""
+        """As `to_look_at`, for a module, for which nothing can stand in."""
         return self._find(name, beside=self._is_foreign(name)) or name
+
+    def to_remove(self, name: str) -> str | None:
+        """None for what must be left where it is."""
+        found = self.to_use(name)
+        return None if self._is_shadowed(found) else found
 
     def to_list(self, name: str, suffix: str = ".txt") -> str:
         """A folder that is not there may be that of the script's records, whose names have this suffix."""
@@ -96,6 +106,8 @@ class Paths:
 
     def to_write(self, name: str) -> str:
         """A place for an output, with its folder made if the script takes that for granted."""
+        if self.shadow and self._is_shadowed(name):
+            return self.shadow.to_write(name)
         if not self._is_foreign(name) and os.sep == "/" and "\\" not in name and Path(name).parent.is_dir():
             return name
         if found := self._find(name, beside=False):
@@ -110,7 +122,9 @@ class Paths:
         return str(Path(folder, file))
 
     def to_make(self, name: str) -> str | None:
-        """The folder to make; None for one on another machine's disk."""
+        """The folder to make; None for one on another machine's disk, or that must not be made."""
+        if self._is_shadowed(name):
+            return None
         if self._is_foreign(name):
             self.liberties.take(_OUTPUT, name)
             return None
@@ -134,6 +148,8 @@ class Paths:
         return path.is_absolute() and self.folder not in path.parents and not os.path.isdir(path.parent)  # noqa: PTH112
 
     def _find(self, name: str, beside: bool) -> str | None:
+        if self.shadow and (written := self.shadow.written(name)):
+            return written
         if os.path.lexists(name):
             return name
         parts, slashed = _parts(name), name.replace("\\", "/")

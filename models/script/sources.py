@@ -44,6 +44,8 @@ class Sources:
     """Those that it took to run the script there, as warnings."""
     stand_ins: tuple[tuple[str, str, Form], ...] = ()
     """For each group of records that the script reads and that are missing, the form of the made-up one."""
+    stopped: bool = False
+    """At an earthquake of its own, so that it never gets to write what it has cleared away."""
     without_plots: bool = False
     seen: tuple[str, ...] = ()
     """Files that it looked at but did not read, as when it lists its records. They are left empty in the copy."""

@@ -1,5 +1,7 @@
 """Stopping a script: at its own earthquake, whatever it catches, and when it never ends."""
 
+import ast
+import linecache
 import math
 import signal
 import sys
@@ -57,9 +59,12 @@ class Brake:
                 sys.settrace(self._hooks[0])
             self._hooks, self._frames, self._outside = None, set(), set()
 
-    def apply(self, reason: BaseException) -> None:
+    def users_frames(self) -> set[FrameType]:
         running = {frame for frame, _ in traceback.walk_stack(sys._getframe())} - self._outside
-        self._frames = {frame for frame in running if is_users_file(frame.f_code.co_filename)}
+        return {frame for frame in running if is_users_file(frame.f_code.co_filename)}
+
+    def apply(self, reason: BaseException) -> None:
+        self._frames = self.users_frames()
         self._reason = reason
         self._hooks = self._hooks or (sys.gettrace(), sys.getprofile())
         # Python drops a trace function that raises, so the profile function sets it again.
@@ -79,6 +84,23 @@ class Brake:
         return self._trace
 
 
+def _may_never_end(frame: FrameType) -> bool:
+    """Whether it is asleep or in a `while` loop. Anything else is taken to be slow work, which the timeout covers."""
+    try:
+        tree = ast.parse("".join(linecache.getlines(frame.f_code.co_filename)))
+    except SyntaxError:
+        return True
+    if not tree.body:  # a notebook's cell, whose text is not at hand
+        return True
+    around = [node for node in ast.walk(tree) if isinstance(node, ast.stmt) and _spans(node, frame.f_lineno)]
+    sleeps = any(isinstance(node, ast.Expr) and "sleep(" in ast.unparse(node) for node in around)
+    return sleeps or any(isinstance(node, ast.While) for node in around)
+
+
+def _spans(statement: ast.stmt, line: int | None) -> bool:
+    return line is not None and statement.lineno <= line <= (statement.end_lineno or line)
+
+
 @contextmanager
 def watchdog(progress: Callable[[], float], idle_limit: float, brake: Brake) -> Iterator[None]:
     """Interrupt Python code that has got no further for so long. Without timer signals, the study's timeout does."""
@@ -91,8 +113,9 @@ def watchdog(progress: Callable[[], float], idle_limit: float, brake: Brake) -> 
         try:
             check_progress(progress(), idle_limit)
         except NeverEnds as reason:
-            brake.apply(reason)
-            raise
+            if any(map(_may_never_end, brake.users_frames())):
+                brake.apply(reason)
+                raise
 
     handler = signal.signal(signal.SIGALRM, look)
     timer = signal.setitimer(signal.ITIMER_REAL, 0.5, 0.5)

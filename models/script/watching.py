@@ -26,15 +26,16 @@ def _absolute(name: Any) -> Path:
 
 
 class Watch:
-    """Notes what is read. What is written in `folder`, or relative to it, goes into the journal."""
+    """Notes what is read. What is written goes into the journal."""
 
     def __init__(self, folder: Path, journal: Journal) -> None:
         self.folder, self._journal = folder, journal
         self._read: set[Path] = set()
         self._written: dict[Path, bool] = {}
-        """With whether the journal holds an earlier file of that name."""
+        """With whether it was there before, in `folder` or relative to it, and so may be an input too."""
         self._nearby: set[Path] = set()
         self._made: set[Path] = set()
+        self._removed: set[Path] = set()
         self._module_folders: dict[Path, None] = {}
         self._busy = False
 
@@ -65,16 +66,16 @@ class Watch:
 
     def _note_written(self, path: Path, nearby: bool) -> None:
         if path.is_dir() and not path.is_symlink():
-            if nearby:
-                self._journal.before_removing(path)
+            self._journal.before_removing(path)
+            self._removed.add(path)
             for inner in path.iterdir():
                 self._note_written(inner, nearby)
         elif path not in self._written:
             self._written[path] = nearby and path.is_file()
             if nearby:
-                self._note_made(path.parent)
                 self._nearby.add(path)
-                self._journal.before_writing(path)
+            self._note_made(path.parent)
+            self._journal.before_writing(path)
 
     def _note_made(self, folder: Path) -> None:
         if folder not in self._made and not folder.exists():
@@ -85,15 +86,17 @@ class Watch:
     def audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
             self.file(arguments[0], bool(arguments[2] & _WRITING))
+        elif event == "sqlite3.connect" and arguments[0] not in ("", ":memory:"):
+            self.file(arguments[0], True)  # SQLite opens it itself
         elif event in ("os.remove", "os.rmdir", "shutil.rmtree") and arguments[-1] in (None, -1):
-            self.file(arguments[0], True)
+            self.file(arguments[0], written=True)
         elif event == "os.rename" and arguments[-1] in (None, -1):
             origin, target = (Path(os.fsdecode(name)) for name in arguments[:2])
             for moved in (origin, *origin.rglob("*")):
                 if not moved.is_dir():
                     self.file(target / moved.relative_to(origin), True)
             self.file(origin, True)
-        elif event == "os.mkdir" and not self._busy and self._is_nearby(arguments[0]):
+        elif event == "os.mkdir" and not self._busy and is_users_file(os.fsdecode(arguments[0])):
             with self._unwatched():
                 self._note_made(_absolute(arguments[0]))
 
@@ -105,13 +108,14 @@ class Watch:
                 depth = module.__name__.count(".") + hasattr(module, "__path__")
                 self._module_folders[Path(module.__file__).absolute().parents[depth]] = None
 
-    def sources(self, paths: Paths, with_seen: bool) -> Sources:
-        """Call once the folder is as it was found."""
+    def sources(self, paths: Paths, stopped: bool) -> Sources:
+        """Call once the folder is as it was found. `stopped` tells of a script with an earthquake of its own."""
         # A file elsewhere that the script rewrites is its log or its counter, not its input.
         inputs = sorted(path for path in self._read if self._written.get(path, True))
         if sum(path.stat().st_size for path in inputs) > LARGEST_SOURCES:
             raise ModelError(f"the script reads more than the limit of {LARGEST_SOURCES // 2**20} MB of files")
-        seen = sorted(path for path in map(_absolute, paths.seen) if with_seen and self._is_close(path))[:MOST_SEEN]
+        touched = {*map(_absolute, paths.seen), *self._removed, *self._written} if stopped else set()
+        seen = sorted(filter(self._is_close, touched))[:MOST_SEEN]
         entered = [path for path in map(_absolute, paths.entered) if self._is_close(path)]
         folders = [*(path.parent for path in self._nearby), *entered, *seen]
         return Sources(
@@ -120,6 +124,7 @@ class Watch:
             output_folders=tuple(sorted({self._relative(path) for path in folders if path.is_dir()})),
             parents=self.folder.parts[-2:] if len(self.folder.parts) > 2 else (),
             writes=bool(self._written or self._made),
+            stopped=stopped,
             seen=tuple(self._relative(path) for path in seen if path.is_file()),
         )
 

@@ -92,8 +92,8 @@ def test_a_bad_vecxz_crashes_only_its_own_case_and_keeps_opensees_message(tmp_pa
 def test_a_model_that_always_fails_stops_early_with_its_own_error_and_line(tmp_path):
     with pytest.raises(CampaignError, match=r"model.py, line 14: NameError: name 'oops'"):
         quietly(study_of(oscillator(tmp_path, "    oops\n")), tmp_path / "out")
-    with pytest.raises(ModelError, match=r"model.py, line 14: the script runs an earthquake"):
-        quietly(study_of(oscillator(tmp_path, "    ops.pattern('UniformExcitation', 1, 1)\n")), tmp_path / "out")
+    with pytest.raises(ModelError, match=r"model.py, line 14: the script shakes its supports one by one"):
+        quietly(study_of(oscillator(tmp_path, "    ops.pattern('MultipleSupport', 1)\n")), tmp_path / "out")
     with pytest.raises(CampaignError, match=r"(?s)first 8 runs all failed.*model.py, line 17: KeyError"):
         quietly(study_of(*with_hook(tmp_path, "if u: {}['key']"), quakes(40, seconds=1.0)), tmp_path / "out")
     assert results.load(tmp_path / "out").statuses == {"crashed": 8}

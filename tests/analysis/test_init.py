@@ -26,6 +26,10 @@ from fragilis.motions import InputError
         ([], 32.2, [12], 32.174),
         ([], 891.0, [156], None),  # as centimetres, these storeys would be too low
         ([], 420.0, [350], None),  # a frame in centimetres that braces more than it carries
+        ([], 9.65, [12, 12], None),  # a frame in feet that carries 30% of what it braces
+        ([], 32.17, [144, 144], None),  # and one in inches that carries a twelfth
+        ([32.18], 9.81, [3.5, 3.5], None),  # a record scaled by 3.28
+        ([], 9.81, [0.5] * 10, 9.80665),  # a pier in short lengths
         ([1.0], 0.0, [3], None),
         ([], 100.0, [3], None),
     ],

@@ -193,7 +193,45 @@ def test_later_builds_give_the_commands_again_without_the_script(tmp_path, capsy
     assert capsys.readouterr().out.count("built 17") == 1
 
 
+def test_a_parameter_that_the_script_undoes_is_told(tmp_path):
+    written(tmp_path, "sizes.py", "mass = 1000.0")
+    rest = TOWER.replace("1000.0", "mass") + PATTERN + STEPS
+    with pytest.raises(ModelError, match="imports that name"):
+        bound(written(tmp_path, "a.py", "from sizes import *" + rest), parameters={"mass": 5.0})
+    twice = written(tmp_path, "b.py", "mass = 1e3\nmass = 1e3" + rest)
+    assert "sets mass again" in surveyed(twice, parameters={"mass": 5.0}).warnings[0]
+
+
+@pytest.mark.parametrize("place", ["os.path.dirname(os.path.dirname(os.path.abspath(__file__)))", "{root!r}"])
+def test_results_that_the_script_clears_away_elsewhere_are_kept(tmp_path, place):
+    written(tmp_path, "results/old.txt", "last week's results")
+    clearing = f"""
+import os, shutil, sqlite3
+out = os.path.join({place.format(root=str(tmp_path))}, "results")
+os.remove(out + "/old.txt"); shutil.rmtree(out); os.makedirs(out)
+with open(out + "/old.txt", "w") as file: file.write("begun")
+assert open(out + "/old.txt").read() == "begun"
+sqlite3.connect("peaks.db").execute("create table peaks (a)")
+ops.database("File", "saved"); ops.save(1)
+"""
+    script = written(tmp_path, "model/model.py", TOWER + clearing + PATTERN + DAMPING + STEPS)
+    before = contents(tmp_path)
+    assert peak(script) == RIGHT
+    assert contents(tmp_path) == before
+
+
+def test_slow_work_is_not_taken_for_an_endless_loop(tmp_path):
+    slow = "import time\nend = time.time() + 1.2\nany(time.time() > end for _ in range(10**12))"
+    assert bound(written(tmp_path, "model.py", slow + TOWER), idle_limit=0.1).sources.files
+
+
+def test_a_model_left_in_motion_is_not_taken_to_be_misloaded(tmp_path):
+    forced = 'ops.timeSeries("Trig", 1, 0.0, 9.0, 0.5); ops.pattern("Plain", 1, 1); ops.load(2, 1e4, 0.0, 0.0)\n'
+    assert not surveyed(written(tmp_path, "model.py", TOWER + forced + STEPS)).corrections.nodal_loads
+
+
 ENDLESS = {
+    "gravity.py": TOWER + "ops.analysis('Static')\nwhile ops.getTime() != 0.5:\n    ops.analyze(1)\n",
     "loop.py": "open('kept.txt', 'w').write('lost')\nwhile True:\n    try:\n        pass\n    except:\n        pass\n",
     "sleep.py": "import time\nopen('kept.txt', 'w').write('lost')\ntime.sleep(1e6)\n",
     "loop.tcl": "puts [open kept.txt w] lost\nwhile 1 {\n    catch {while 1 {}}\n}\n",
@@ -204,7 +242,7 @@ ENDLESS = {
 def test_a_script_that_never_ends_is_stopped_at_its_line(tmp_path, name):
     written(tmp_path, "kept.txt", "last week's results")
     script, before = written(tmp_path, name, ENDLESS[name]), contents(tmp_path)
-    with pytest.raises(ModelError, match=r"seems never to end.*model.idle_limit"):
+    with pytest.raises(ModelError, match="seems never to end"):
         bound(script, idle_limit=0.3)
     assert contents(tmp_path) == before
 

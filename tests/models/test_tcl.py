@@ -134,8 +134,7 @@ def test_parameters_replace_a_top_level_set(tmp_path):
     set factor 3; source sizes.tcl
     proc own {} {set factor 100; return $factor}
     set factor 3.0
-    set factor [expr {$factor * 2}]
-    mass 2 [expr {[lindex $masses 1] * $factor * [own]}] 0 0
+    mass 2 [expr {[lindex $masses 1] * $factor * 2 * [own]}] 0 0
     """
     script = written(tmp_path, "model.tcl", NODES + BEAM + text)
     found = surveyed(script, parameters={"factor": 0.5, "masses": [0, 10.0]})
@@ -144,6 +143,22 @@ def test_parameters_replace_a_top_level_set(tmp_path):
         bound(script, parameters={"facter": 1})
     undone = written(tmp_path, "undone.tcl", NODES + BEAM + "set m 1\nset m 1000\nmass 2 $m 0 0")
     assert "sets m again" in surveyed(undone, parameters={"m": 5}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source mass.tcl; set early $m; source mass.tcl",
+        "set m [expr 2 * 3]; set early $m; set m [expr 2 * 3]",
+        "proc masses {} {global m; set m 6}; masses",
+        "if {![info exists m]} {set m 6}\nset m [expr 2 * $m]\nset m [expr $m / 2]",
+        "set m 500\nset m [expr $m / 2]\nset m [expr $m * 2]",
+    ],
+)
+def test_a_parameter_is_never_lost(tmp_path, text):
+    written(tmp_path, "mass.tcl", "set m 6")
+    script = written(tmp_path, "model.tcl", NODES + BEAM + text + "\nmass 2 $m 0 0")
+    assert surveyed(script, parameters={"m": 1000}).dynamics.period == pytest.approx(0.7, rel=1e-4)
 
 
 def test_random_numbers_come_from_the_studys_seed(tmp_path):

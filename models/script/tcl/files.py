@@ -61,7 +61,8 @@ class TclFiles:
             Path(folder).mkdir(parents=True, exist_ok=True)
 
     def delete(self, *words: str) -> tuple[str, ...]:
-        names = [word if word.startswith("-") else self._paths.to_use(word) for word in words]
+        found = (word if word.startswith("-") else self._paths.to_remove(word) for word in words)
+        names = [name for name in found if name]
         for name in names:
             self._paths.note_written(name)
         return tuple(names)
@@ -71,6 +72,8 @@ class TclFiles:
         flags = [word for word in words if word.startswith("-")]
         *origins, target = [word for word in words if not word.startswith("-")]
         origins, target = [self.read(name) for name in origins], self._paths.to_write(target)
+        if command == "rename" and not all(map(self._paths.to_remove, origins)):
+            return ()
         for origin in map(Path, origins):
             copy = Path(target, origin.name) if Path(target).is_dir() else Path(target)
             self._paths.note_written(str(copy))

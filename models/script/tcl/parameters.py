@@ -7,10 +7,8 @@ from typing import Any
 
 from fragilis.models.errors import ModelError
 from fragilis.models.parameters import suggestion
-from fragilis.models.script.liberties import Liberties
+from fragilis.models.script.liberties import SET_AGAIN, Liberties
 from fragilis.models.script.tcl.dialect import word
-
-_SET_AGAIN = "The script sets {} again, to a value of its own that replaces the study's from there on."
 
 
 def tcl_value(value: Any) -> Any:
@@ -27,28 +25,34 @@ class TclParameters:
         """`files` grows as the script sources more."""
         self.values, self._files, self._liberties = values, files, liberties
         self._used: set[str] = set()
+        self._unread: set[str] = set()
         self._own: dict[str, str] = {}
+        """The value that the script itself first gave each."""
 
     def used(self, name: str, operation: str, value: str) -> bool:
-        """Told of each use of a parameter. True if the study's value should replace the one just written."""
+        """Told of each read or write of a parameter. True if it should now be given the study's value."""
+        first = name not in self._used
         self._used.add(name)
         if operation == "read":
-            return False
-        if name not in self._own:
+            self._unread.discard(name)
+            return first  # the script expects it from outside, or has a default for when it is not there
+        if first:
             self._own[name] = value
+            self._unread.add(name)
             return True
-        written_out = self._literals(name).count(word(value))
-        if word(value) == word(self._own[name]):
-            return written_out > 1  # the same line once more, as scripts that are pieced together have
-        if written_out:
-            self._liberties.take(_SET_AGAIN, name)
+        right_sides = self._right_sides(name)
+        derived = any(re.search(rf"\$(::)?\{{?{re.escape(name)}\b", side) for side in right_sides)
+        if name in self._own and word(value) == word(self._own[name]) and not derived:
+            return True  # the same again, as in a file that is sourced twice
+        if name in self._unread or word(value) in [word(side.strip('" ')) for side in right_sides]:
+            self._liberties.take(SET_AGAIN, name)
         return False
 
-    def _literals(self, name: str) -> list[int | float | str]:
-        """The plain values that the script's text gives this name. Others are worked out, perhaps from the study's."""
-        command = re.compile(rf"(?:^|[;{{])[ \t]*p?set\s+{re.escape(name)}[ \t]+([^\s;$\[}}]+)", re.M)
+    def _right_sides(self, name: str) -> list[str]:
+        """What follows each `set` of this name in the script's text."""
+        command = re.compile(rf"(?:^|[;{{])[ \t]*p?set\s+{re.escape(name)}[ \t]+([^\n;]*[^\n;}}\s])", re.M)
         texts = [file.read_text(encoding="utf-8", errors="replace") for file in dict.fromkeys(self._files)]
-        return [word(value.strip('"')) for text in texts for value in command.findall(text)]
+        return [side for text in texts for side in command.findall(text)]
 
     def check_used(self, file: str, variables: Iterable[str]) -> None:
         for name in self.values.keys() - self._used:

@@ -27,22 +27,23 @@ namespace eval ::fragilis {
         tailcall eval $last
     }
 
+    proc transfer {name args} {
+        set words [call transfer $name {*}$args]
+        if {[llength $words]} {own_$name {*}$words}
+    }
+
     proc adopt {name} {
         rename $name ::fragilis::own_[namespace tail $name]
     }
 
-    # `set` at the top level gives way to the study's value.
+    # A global variable that gives way to the study's value.
     proc parameter {name value} {
-        set ::$name $value
         trace add variable ::$name {read write} [list ::fragilis::parameter_used $name $value]
     }
 
     proc parameter_used {name value _ __ operation} {
-        if {$operation eq "read" || [info level] > 1} {
-            call parameter $name read {}
-            return
-        }
-        if {[call parameter $name write [set ::$name]]} {
+        set own [expr {[info exists ::$name] ? [set ::$name] : ""}]
+        if {[call parameter $name $operation $own]} {
             set ::$name $value
         }
     }
@@ -109,7 +110,7 @@ proc ::tcl::file::delete {args} {
 }
 
 foreach name {copy rename} {
-    proc ::tcl::file::$name {args} "::fragilis::own_$name {*}\[::fragilis::call transfer $name {*}\$args\]"
+    proc ::tcl::file::$name {args} "::fragilis::transfer $name {*}\$args"
 }
 
 proc exit {{code 0}} {::fragilis::call exit $code [expr {[info level] > 1}]}
