@@ -81,6 +81,8 @@ class Interpreter:
         if path.suffix.lower() == ".ipynb":
             return notebook.read_cells(path, self._liberties)
         source = path.read_bytes()
+        if b"\0" in source:
+            raise ModelError(f"{path.name} is not plain text, or is saved as UTF-16. Save it as UTF-8")
         try:
             importlib.util.decode_source(source)
         except (UnicodeDecodeError, SyntaxError):  # saved in a Windows code page, which only its comments show
