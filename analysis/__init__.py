@@ -1,23 +1,23 @@
 """Studies, and the analyses that run them."""
 
-from fragilis.analysis.campaigns.replay import inspect
-from fragilis.analysis.campaigns.running import resume, run
-from fragilis.analysis.campaigns.verification import verify
-from fragilis.analysis.columns.limits import ColumnTests
-from fragilis.analysis.direct.modal import Mode
-from fragilis.analysis.direct.pushover import Pushover
+from fragilis.analysis.campaign.inspection import inspect
+from fragilis.analysis.campaign.launch import resume, run
+from fragilis.analysis.campaign.verification import verify
+from fragilis.analysis.engines.direct.modal import Mode
 from fragilis.analysis.errors import CampaignError
-from fragilis.analysis.floors import FloorResponse, floor_response
-from fragilis.analysis.reliability.assessment import Reliability, form
-from fragilis.analysis.single import modes, pushover
-from fragilis.analysis.spectral.commands import hazard, spectrum_response
-from fragilis.analysis.spectral.response import SpectrumResponse
-from fragilis.analysis.starting.init import Started, init
-from fragilis.analysis.study.hazard import Hazard
+from fragilis.analysis.methods.form.assessment import Reliability, form
+from fragilis.analysis.probes.first_study.init import Started, init
+from fragilis.analysis.probes.floor_motions import FloorResponse, floor_response
+from fragilis.analysis.probes.modal_combination import SpectrumResponse
+from fragilis.analysis.probes.modes import modes, pushover
+from fragilis.analysis.probes.pushover import Pushover
+from fragilis.analysis.probes.site_hazard import hazard, spectrum_response
+from fragilis.analysis.study.column_tests.limits import ColumnTests
+from fragilis.analysis.study.hazard_section import Hazard
 from fragilis.analysis.study.loading import load_study
+from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
 from fragilis.analysis.study.study import Study
-from fragilis.analysis.study.variables import RandomVariable
 
 __all__ = [
     "Analysis",

@@ -7,14 +7,14 @@ from fragilis.results.campaign import Results, load
 from fragilis.results.history import RunHistory
 
 if TYPE_CHECKING:
-    from fragilis.results.exports import Export
-    from fragilis.results.fits.cloud import fit_cloud
-    from fragilis.results.fits.curve import Curve
-    from fragilis.results.fits.lognormal import fit_capacities, fit_states, fit_stripes
-    from fragilis.results.fits.separated import SeparatedCurve
-    from fragilis.results.fits.table import fit_table
+    from fragilis.results.curves.fits.cloud import fit_cloud
+    from fragilis.results.curves.fits.curve import Curve
+    from fragilis.results.curves.fits.lognormal import fit_capacities, fit_states, fit_stripes
+    from fragilis.results.curves.fits.separated import SeparatedCurve
+    from fragilis.results.curves.user_tables.table import fit_table
+    from fragilis.results.derived.risk import Risk, annual_risk
+    from fragilis.results.output.exports import Export
     from fragilis.results.plots import plot_curves, plot_risk
-    from fragilis.results.risk import Risk, annual_risk
 
 __all__ = [
     "Curve",
@@ -36,18 +36,18 @@ __all__ = [
 
 # The fits load SciPy, which would slow the start of every worker.
 _ON_FIRST_USE = {
-    "Curve": "fits.curve",
-    "Export": "exports",
-    "Risk": "risk",
-    "annual_risk": "risk",
+    "Curve": "curves.fits.curve",
+    "Export": "output.exports",
+    "Risk": "derived.risk",
+    "annual_risk": "derived.risk",
     "plot_curves": "plots",
     "plot_risk": "plots",
-    "SeparatedCurve": "fits.separated",
-    "fit_capacities": "fits.lognormal",
-    "fit_cloud": "fits.cloud",
-    "fit_states": "fits.lognormal",
-    "fit_stripes": "fits.lognormal",
-    "fit_table": "fits.table",
+    "SeparatedCurve": "curves.fits.separated",
+    "fit_capacities": "curves.fits.lognormal",
+    "fit_cloud": "curves.fits.cloud",
+    "fit_states": "curves.fits.lognormal",
+    "fit_stripes": "curves.fits.lognormal",
+    "fit_table": "curves.user_tables.table",
 }
 
 

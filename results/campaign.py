@@ -12,17 +12,17 @@ from fragilis.motions.hazard.curves import HazardCurve
 from fragilis.motions.hazard.files import read_curves
 from fragilis.motions.hazard.site import SiteHazard
 from fragilis.results import store
-from fragilis.results.runs import Run
-from fragilis.results.verification import differences
+from fragilis.results.derived.differences import differences
+from fragilis.results.store.runs import Run
 
 # pandas, SciPy and matplotlib load on first use: workers import this package, and need none of them.
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fragilis.results.curves.fits.curve import Curve
     from fragilis.results.curves.fragility import Fragility
-    from fragilis.results.exports import Export
-    from fragilis.results.fits.curve import Curve
-    from fragilis.results.risk import Risk
+    from fragilis.results.derived.risk import Risk
+    from fragilis.results.output.exports import Export
 
 HazardSource = str | PathLike[str] | HazardCurve | Sequence[HazardCurve] | None
 _ORDER = ("limit", "motion", "im")  # findings are stored as they come, which depends on the workers
@@ -74,49 +74,49 @@ class Results:
     @cached_property
     def runs(self) -> "pd.DataFrame":
         """One row a run, as in runs.csv."""
-        from fragilis.results.tables.campaign import runs_table
+        from fragilis.results.output.tables.campaign import runs_table
 
         return runs_table(self._plan, self._runs)
 
     @cached_property
     def fragility(self) -> "pd.DataFrame":
         """One row a curve, as in fragility.csv."""
-        from fragilis.results.tables.campaign import fragility_table
+        from fragilis.results.output.tables.campaign import fragility_table
 
         return fragility_table(fragility for case in self._fragilities for fragility in case)
 
     @cached_property
     def damage(self) -> "pd.DataFrame":
         """Each state's probability at the intensities in `analysis.probabilities_at`, as in damage.csv."""
-        from fragilis.results.tables.campaign import damage_table
+        from fragilis.results.output.tables.campaign import damage_table
 
         return damage_table(self._fragilities)
 
     @cached_property
     def probabilities(self) -> "pd.DataFrame":
         """FORM's mean probability at each level, for each class and for all, as in probabilities.csv."""
-        from fragilis.results.tables.campaign import probabilities_table
+        from fragilis.results.output.tables.campaign import probabilities_table
 
         return probabilities_table(fragility for case in self._fragilities for fragility in case)
 
     @cached_property
     def reliability(self) -> "pd.DataFrame":
         """One row for each of FORM's searches, as in reliability.csv."""
-        from fragilis.results.tables.campaign import reliability_table
+        from fragilis.results.output.tables.campaign import reliability_table
 
         return reliability_table(self._plan, self._findings)
 
     @cached_property
     def factors(self) -> "pd.DataFrame":
         """Separation of variables' steps and demands, one row for each curve, as in factors.csv."""
-        from fragilis.results.tables.campaign import factors_table
+        from fragilis.results.output.tables.campaign import factors_table
 
         return factors_table(fragility for case in self._fragilities for fragility in case)
 
     @cached_property
     def betas(self) -> "pd.DataFrame":
         """Each variable's input and effect in each of those curves, as in betas.csv."""
-        from fragilis.results.tables.campaign import betas_table
+        from fragilis.results.output.tables.campaign import betas_table
 
         return betas_table(fragility for case in self._fragilities for fragility in case)
 
@@ -149,7 +149,7 @@ class Results:
 
         `hazard` is a file of hazard curves, or such curves, and by default those of the study's own site.
         """
-        from fragilis.results.tables.campaign import risk_table
+        from fragilis.results.output.tables.campaign import risk_table
 
         if not 0 < years < float("inf"):
             raise InputError(f"the years must be a positive number, not {years:g}")
@@ -157,16 +157,16 @@ class Results:
 
     def export(self, to: str, out: str | PathLike[str] | None = None) -> "Export":
         """Write the curves for "pelicun" or "openquake" into the folder `out`, by default the campaign's."""
-        from fragilis.results.exports import export
+        from fragilis.results.output.exports import export
 
         return export(self._plan.name, self._fragilities, to, self.folder if out is None else Path(out))
 
     def report(self) -> Path:
         """Write the tables, figures/ and report.html into the folder. Returns the page's path."""
-        from fragilis.results.report.page import write_page
-        from fragilis.results.tables.campaign import risk_table
-        from fragilis.results.tables.hazard import hazard_tables
-        from fragilis.results.tables.writing import write_tables
+        from fragilis.results.output.report.page import write_page
+        from fragilis.results.output.tables.campaign import risk_table
+        from fragilis.results.output.tables.hazard import hazard_tables
+        from fragilis.results.output.tables.writing import write_tables
 
         names = "runs", "fragility", "damage", "probabilities", "reliability", "factors", "betas", "verification"
         write_tables(self.folder, {name: getattr(self, name) for name in names})
@@ -201,7 +201,7 @@ class Results:
             hazard = read_curves(hazard)
         elif hazard is None and not (self.hazard and (hazard := self.hazard.curves)):
             raise InputError(f"{self.folder}: its study has no hazard curve. Give a file of them, as --hazard")
-        from fragilis.results.risk import risks
+        from fragilis.results.derived.risk import risks
 
         curves = [hazard] if isinstance(hazard, HazardCurve) else list(hazard or ())
         return risks([each for own in self._fragilities for each in own], curves)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fragilis.motions.units import Array
-from fragilis.results.files import write_whole
-from fragilis.results.runs import Outcome
+from fragilis.results.output.files import write_whole
+from fragilis.results.store.runs import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,9 +57,9 @@ class RunHistory:
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write messages.txt, and unless the run crashed histories.csv and its figures. Returns the paths."""
-        from fragilis.results.report.plots.history import history_figure, hysteresis_figure
-        from fragilis.results.report.plots.style import paper_style, render
-        from fragilis.results.tables.writing import csv_bytes
+        from fragilis.results.output.report.plots.history import history_figure, hysteresis_figure
+        from fragilis.results.output.report.plots.style import paper_style, render
+        from fragilis.results.output.tables.writing import csv_bytes
 
         contents = {"messages.txt": f"{self.status}: {self.reason}\n\n{self.messages}".encode()}
         if self._histories:

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from fragilis.motions.errors import InputError
 from fragilis.results.campaign import HazardSource, Results
 from fragilis.results.curves.fragility import distinct_labels
-from fragilis.results.report.plots.risk import plot_contributions
-from fragilis.results.report.plots.style import COLOURS, LINES, fitting, legend_beside, new_figure
+from fragilis.results.output.report.plots.risk import plot_contributions
+from fragilis.results.output.report.plots.style import COLOURS, LINES, fitting, legend_beside, new_figure
 
 Campaign = Results | str | PathLike[str]
 MOST_CURVES, MOST_BANDS = 24, 6

@@ -11,10 +11,10 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from fragilis.analysis.study.bayesian import Bayesian, StatedPrior
-from fragilis.analysis.study.hazard import Hazard, SeismicSource, Select, Sov, Variable
+from fragilis.analysis.study.bayesian_section import Bayesian, StatedPrior
+from fragilis.analysis.study.hazard_section import Hazard, SeismicSource, Select, Sov, Variable
+from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, Form, LimitStates, Motions, Process, Solver
-from fragilis.analysis.study.variables import RandomVariable
 from fragilis.models.concrete.bents import Abutment, Bent, Wall
 from fragilis.models.containment.stick import Level
 from fragilis.models.limits import DAMAGE_STATES, PRESETS, LimitState
@@ -26,7 +26,7 @@ from fragilis.models.script.edps import KINDS
 from fragilis.models.script.model import Script
 from fragilis.models.steel.pipe import Loop, Pipe
 from fragilis.models.tank.mesh import Mesh
-from fragilis.results.numbers import number
+from fragilis.results.output.numbers import number
 
 _INTRODUCTION = """\
 # The study file

@@ -45,7 +45,7 @@ def test_every_public_name_exists_and_is_documented(layer):
     assert all(getattr(package, name).__doc__ for name in package.__all__)
 
 
-@pytest.mark.parametrize("code", ["import fragilis.scripts.cli", "import fragilis.analysis.engines"])
+@pytest.mark.parametrize("code", ["import fragilis.scripts.cli", "import fragilis.analysis.engines.table"])
 def test_help_and_workers_start_without_the_heavy_libraries(code):
     check = f"{code}; import sys; print(*{{'pandas', 'matplotlib', 'scipy', 'openseespy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == ""

@@ -1,7 +1,11 @@
 """Methods decide which runs to ask for. `fragilis.results` turns the answers into curves."""
 
-from fragilis.analysis.methods import bayesian, cloud, form, ida, priors, sov, stripes
-from fragilis.analysis.methods.method import Method
+from fragilis.analysis.methods import cloud, ida, stripes
+from fragilis.analysis.methods.bayesian import priors
+from fragilis.analysis.methods.bayesian import stripes as bayesian
+from fragilis.analysis.methods.form import track as form
+from fragilis.analysis.methods.protocol import Method
+from fragilis.analysis.methods.sov import separation as sov
 
 METHODS = {
     "stripes": Method.by_subject(stripes.track, stripes.expected_runs),

@@ -2,8 +2,8 @@
 
 import math
 
-from fragilis.analysis.campaigns.cases import Case, Request, Subject
-from fragilis.analysis.methods.method import Track
+from fragilis.analysis.methods.cases import Case, Request, Subject
+from fragilis.analysis.methods.protocol import Track
 
 
 def track(case: Case, subject: Subject) -> Track:

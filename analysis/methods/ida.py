@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fragilis.analysis.campaigns.cases import Case, Request, Subject
-from fragilis.analysis.methods.method import Track
+from fragilis.analysis.methods.cases import Case, Request, Subject
+from fragilis.analysis.methods.protocol import Track
 from fragilis.results.curves.capacity import first_crossing
-from fragilis.results.runs import Limit, Outcome
+from fragilis.results.store.runs import Limit, Outcome
 
 START, LOWEST = 2.0**-3, 2.0**-20
 FAR_BELOW = 0.3  # of the nearest limit: the hunt doubles the intensity until here, and then rises by √2

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
-from fragilis.analysis.study.bayesian import Bayesian
-from fragilis.analysis.study.hazard import Select, Sov
+from fragilis.analysis.study.bayesian_section import Bayesian
+from fragilis.analysis.study.hazard_section import Select, Sov
 from fragilis.models.limits import LimitState
 from fragilis.models.parameters import Listed, NonNegative, Parameters, Positive, Ratio, as_list, key_error, suggestion
 from fragilis.models.structure import Command

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
-from fragilis.analysis.study.hazard import Hazard
+from fragilis.analysis.study.hazard_section import Hazard
+from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, LimitStates, Motions
 from fragilis.analysis.study.stick_table import read_stick
-from fragilis.analysis.study.variables import RandomVariable
 from fragilis.models.limits import PRESETS, LimitState
 from fragilis.models.parameters import Parameters, key_error, suggestion
 from fragilis.models.registry import MODELS
@@ -20,7 +20,7 @@ from fragilis.models.script.edps import AnyEdp
 from fragilis.models.script.model import Script
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
-from fragilis.results.runs import LEADING_COLUMNS, TRAILING_COLUMNS, Limit
+from fragilis.results.store.runs import LEADING_COLUMNS, TRAILING_COLUMNS, Limit
 
 RESERVED_NAMES = (*LEADING_COLUMNS, *TRAILING_COLUMNS, "sample", "group", "time", "")
 

@@ -11,8 +11,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from fragilis.analysis.study.loading import overridden, validate
+from fragilis.analysis.study.random_variables import Space, latin_hypercube
 from fragilis.analysis.study.study import Study
-from fragilis.analysis.study.variables import Space, latin_hypercube
 from fragilis.motions.errors import InputError
 from fragilis.motions.tables import column_name, read_table
 from fragilis.motions.text import number

@@ -19,7 +19,6 @@ from fragilis.models.errors import ModelError
 from fragilis.models.script import gravity, rebuilding, supports
 from fragilis.models.script.discovery import Discovery
 from fragilis.models.script.edps import AnyEdp, Built, Displacement, Drift, Edp, Function, code_name
-from fragilis.models.script.execution import Interpreter, interpreter, split_reference
 from fragilis.models.script.functions import PackedFunction, pack
 from fragilis.models.script.journal import Journal
 from fragilis.models.script.liberties import Liberties
@@ -27,9 +26,10 @@ from fragilis.models.script.listener import ScriptListener
 from fragilis.models.script.model import Script
 from fragilis.models.script.patching import patched
 from fragilis.models.script.paths import Paths
+from fragilis.models.script.python_files import Interpreter, interpreter, split_reference
 from fragilis.models.script.rebuilding import Blueprint
 from fragilis.models.script.recording import Recording, displacements, trace
-from fragilis.models.script.running import ScriptRun, is_tcl
+from fragilis.models.script.script_run import ScriptRun, is_tcl
 from fragilis.models.script.shadow import Shadow
 from fragilis.models.script.sources import Content, Sources
 from fragilis.models.script.stand_in_records import record_text

@@ -9,12 +9,12 @@ from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.corrections import FIXED_PENALTIES, PENALTIES, Corrections
 from fragilis.models.errors import ModelError
-from fragilis.models.script.execution import Interpreter, interpreter
 from fragilis.models.script.imports import NOT_INSTALLED
 from fragilis.models.script.journal import Journal
 from fragilis.models.script.liberties import Liberties
 from fragilis.models.script.listener import ScriptListener
 from fragilis.models.script.paths import Group, Paths, group_of
+from fragilis.models.script.python_files import Interpreter, interpreter
 from fragilis.models.script.sources import Sources
 from fragilis.models.script.stand_in_records import Form, likely_forms, record_text
 from fragilis.models.script.stopping import NEVER_ENDS

@@ -14,8 +14,8 @@ from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, Signal, disp
 from fragilis.models.errors import ModelError
 from fragilis.models.parameters import Listed, Parameters, Positive, key_error, suggestion
 from fragilis.models.script import supports
-from fragilis.models.script.execution import split_reference
 from fragilis.models.script.functions import PackedFunction, function_name
+from fragilis.models.script.python_files import split_reference
 
 Dofs = Annotated[tuple[Annotated[int, Field(ge=1)], ...], Listed, Field(min_length=1, max_length=2)]
 Tags = Annotated[tuple[int, ...], Listed, Field(min_length=1)]

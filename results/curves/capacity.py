@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fragilis.results.runs import Limit, Outcome
+from fragilis.results.store.runs import Limit, Outcome
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 from fragilis.motions.groups import EVERY, motion_weights
 from fragilis.motions.units import Array
 from fragilis.results.curves.capacity import first_crossing
+from fragilis.results.curves.fits.bootstrap import Bootstrap
 from fragilis.results.curves.reliability import Finding
-from fragilis.results.fits.bootstrap import Bootstrap
-from fragilis.results.plan import Case, Plan
-from fragilis.results.runs import Limit, Outcome, Run
+from fragilis.results.store.plan import Case, Plan
+from fragilis.results.store.runs import Limit, Outcome, Run
 
 
 @dataclass(frozen=True)

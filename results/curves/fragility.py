@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fragilis.motions.groups import EVERY
+from fragilis.results.curves.by_method import fit_curves
 from fragilis.results.curves.evidence import Evidence, main_evidence
-from fragilis.results.curves.fitting import fit_curves
+from fragilis.results.curves.fits.curve import Curve, unidentified
+from fragilis.results.curves.fits.separated import separated
 from fragilis.results.curves.governing import Cause, causes
 from fragilis.results.curves.notes import note_crossings, note_dips, note_failures
 from fragilis.results.curves.reliability import Finding, Point, points
-from fragilis.results.fits.curve import Curve, unidentified
-from fragilis.results.fits.separated import separated
-from fragilis.results.plan import Case, Intensity, Plan
-from fragilis.results.runs import Limit, Run
+from fragilis.results.store.plan import Case, Intensity, Plan
+from fragilis.results.store.runs import Limit, Run
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from fragilis.results.curves.by_method import families, fit_curves
 from fragilis.results.curves.evidence import Evidence
-from fragilis.results.curves.fitting import families, fit_curves
-from fragilis.results.fits.curve import Curve
-from fragilis.results.plan import Case
-from fragilis.results.runs import Limit
+from fragilis.results.curves.fits.curve import Curve
+from fragilis.results.store.plan import Case
+from fragilis.results.store.runs import Limit
 
 
 def note_failures(evidence: Evidence, curves: dict[Limit, Curve]) -> None:

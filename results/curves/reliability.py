@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.results.fits.bootstrap import Bootstrap
-from fragilis.results.fits.curve import Curve, unidentified
-from fragilis.results.fits.lognormal import as_brackets, fit_brackets
+from fragilis.results.curves.fits.bootstrap import Bootstrap
+from fragilis.results.curves.fits.curve import Curve, unidentified
+from fragilis.results.curves.fits.lognormal import as_brackets, fit_brackets
 
 Finding = Mapping[str, Any]
 NEGLIGIBLE = 2e-5  # a probability that gives the fit no evidence, as a search's bound must not

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.results.fits.curve import Curve, from_resamples, unidentified
-from fragilis.results.fits.posterior import PARTICLES, Margins, Posterior, Prior, discounted, update
-from fragilis.results.runs import Limit, Outcome, Run
+from fragilis.results.curves.fits.curve import Curve, from_resamples, unidentified
+from fragilis.results.curves.fits.posterior import PARTICLES, Margins, Posterior, Prior, discounted, update
+from fragilis.results.store.runs import Limit, Outcome, Run
 
 CONFLICT = 2.0  # standard deviations
 FAR_OUTSIDE = 1.5  # a factor on the intensity

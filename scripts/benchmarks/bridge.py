@@ -6,17 +6,17 @@ python -m fragilis.scripts.benchmarks.bridge
 from dataclasses import replace
 from pathlib import Path
 
-from fragilis.analysis.direct.survey import survey
-from fragilis.analysis.engines import integrate
-from fragilis.analysis.parallel.pool import local_pool
-from fragilis.analysis.shaking import Integration, Task
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.engines.shaking import Integration, Task
+from fragilis.analysis.engines.table import integrate
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import Bridge
 from fragilis.models.backend import OpenSees, Tags
 from fragilis.models.concrete.bents import Bent
 from fragilis.models.concrete.member import Bending
 from fragilis.motions import Record, load_records, pga
 from fragilis.motions.record import Motion
-from fragilis.results.runs import Outcome
+from fragilis.results.store.runs import Outcome
 from fragilis.scripts.benchmarks.harness import run_parts
 from fragilis.scripts.benchmarks.plain_pier import add_patches
 

@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fragilis.analysis import Study, load_study
-from fragilis.analysis.campaigns.preparation import Preparation
-from fragilis.analysis.direct.engine import DirectShaking
-from fragilis.analysis.parallel.pool import local_pool
-from fragilis.analysis.shaking import Task
+from fragilis.analysis.campaign.preparation import Preparation
+from fragilis.analysis.engines.direct.stepping import DirectShaking
+from fragilis.analysis.engines.shaking import Task
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import opensees
 from fragilis.models.assembler import Assembler
 from fragilis.models.interception import Arguments

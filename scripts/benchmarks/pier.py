@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fragilis.analysis.direct.survey import survey
-from fragilis.analysis.engines import integrate
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.engines.shaking import Integration, Task
+from fragilis.analysis.engines.table import integrate
 from fragilis.analysis.methods.ida import Lattice
-from fragilis.analysis.shaking import Integration, Task
 from fragilis.models import Pier
 from fragilis.models.limits import PRESETS
 from fragilis.motions import Record, load_records, pga

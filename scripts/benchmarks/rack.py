@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from fragilis.analysis import load_study
-from fragilis.analysis.direct.survey import survey
-from fragilis.analysis.engines import integrate, write_reduction
-from fragilis.analysis.parallel.pool import local_pool
-from fragilis.analysis.shaking import Integration, SharedFile, Task
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.engines.shaking import Integration, SharedFile, Task
+from fragilis.analysis.engines.table import integrate, write_reduction
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import PipeRack
 from fragilis.models.structure import Model
 from fragilis.motions import load_records, pga
 from fragilis.motions.record import Motion
 from fragilis.results import load
-from fragilis.results.runs import Outcome
+from fragilis.results.store.runs import Outcome
 from fragilis.scripts import examples
 from fragilis.scripts.benchmarks.harness import run_parts, timed, timed_example
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.analysis.methods.placement import Belief, next_level
+from fragilis.analysis.methods.bayesian.placement import Belief, next_level
+from fragilis.results.curves.fits.curve import Curve
+from fragilis.results.curves.fits.posterior import Margins, Prior, update
 from fragilis.results.curves.updating import posterior_curve
-from fragilis.results.fits.curve import Curve
-from fragilis.results.fits.posterior import Margins, Prior, update
 
 MEDIAN, RECORDS = 0.5, 21
 LEVELS = np.geomspace(0.05, 5, 41)

@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.analysis import Study, load_study
-from fragilis.analysis.coupled.engines import ModalShaking
-from fragilis.analysis.coupled.reduction import modes_of
-from fragilis.analysis.engines import integrate
-from fragilis.analysis.parallel.pool import local_pool
-from fragilis.analysis.shaking import Integration, Task
-from fragilis.analysis.study.variables import latin_hypercube
+from fragilis.analysis.engines.coupled.cache import modes_of
+from fragilis.analysis.engines.coupled.stepping import ModalShaking
+from fragilis.analysis.engines.shaking import Integration, Task
+from fragilis.analysis.engines.table import integrate
+from fragilis.analysis.study.random_variables import latin_hypercube
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import Tank
 from fragilis.motions import Record, load_records, pga
 from fragilis.motions.record import Motion
 from fragilis.motions.units import Array, G
 from fragilis.results import Results, load
-from fragilis.results.runs import Outcome
+from fragilis.results.store.runs import Outcome
 from fragilis.scripts.benchmarks.harness import run_parts, timed_example
 
 MODULI, STRENGTHS = 200, 5000

@@ -116,7 +116,7 @@ def inspect(
 ) -> None:
     """Repeat one stored run, to look into it. Writes its histories, hysteresis plot and OpenSees' messages."""
     from fragilis import analysis
-    from fragilis.results.numbers import number
+    from fragilis.results.output.numbers import number
 
     found = analysis.inspect(folder, run, record=record, im=im, case=case, sample=sample, trim=False if whole else None)
     print(f"Run {found.run}: {found.title}\nStatus: {found.status}. {found.reason}\n")
@@ -131,8 +131,8 @@ def inspect(
 
 
 def _summarise(results: "Results", warn: bool) -> None:
-    from fragilis.results.numbers import number, span
-    from fragilis.results.runs import FAILED
+    from fragilis.results.output.numbers import number, span
+    from fragilis.results.store.runs import FAILED
 
     curves = results.fragility[~results.fragility["preset"].str.contains("/")]  # each pier's are in the report
     names = [name for name in ("case", "preset", "group") if curves[name].nunique() > 1] + ["limit_state"]

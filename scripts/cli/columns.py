@@ -29,7 +29,7 @@ def columns(
     from fragilis.analysis import ColumnTests
     from fragilis.models.parameters import suggestion
     from fragilis.motions import InputError
-    from fragilis.results.numbers import number, span
+    from fragilis.results.output.numbers import number, span
 
     found = ColumnTests(folder, percentile, distribution=distribution, effective_force=effective_force)
     between = found.between

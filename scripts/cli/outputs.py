@@ -28,9 +28,9 @@ def risk(
     """Give each limit state's annual rate and 50-year probability."""
     from fragilis.motions import read_hazard_curves
     from fragilis.results import load, plot_risk
-    from fragilis.results.numbers import number, span
-    from fragilis.results.report.plots.style import paper_style, save
-    from fragilis.results.tables.writing import write_tables
+    from fragilis.results.output.numbers import number, span
+    from fragilis.results.output.report.plots.style import paper_style, save
+    from fragilis.results.output.tables.writing import write_tables
 
     results = load(folder)
     curves = [curve for path in hazard for curve in read_hazard_curves(path, site)] if hazard else None
@@ -94,7 +94,7 @@ def compare(
 ) -> None:
     """Draw the curves of several campaigns on one plot."""
     from fragilis.results import plot_curves
-    from fragilis.results.report.plots.style import paper_style, save
+    from fragilis.results.output.report.plots.style import paper_style, save
 
     with paper_style():
         save(plot_curves(folders, limit_state or (), preset=preset, case=case, group=group).figure, out)

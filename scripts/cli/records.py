@@ -54,7 +54,7 @@ def record(
 ) -> None:
     """Show a record's size and intensity measures, or summarise a set."""
     from fragilis import motions
-    from fragilis.analysis.campaigns.progress import warn
+    from fragilis.analysis.campaign.progress import warn
     from fragilis.motions.processing import doubts, processed
     from fragilis.motions.sets.gathering import is_set
 
@@ -70,7 +70,7 @@ def record(
     rows = [_facts(each, asked, damping) for each in records]
     warnings = [*(whole.warnings if whole else ()), *(doubt for each in records for doubt in doubts(each))]
     if plot:
-        from fragilis.results.report.plots.record import save_records
+        from fragilis.results.output.report.plots.record import save_records
 
         save_records(plot, records, damping)
     warn(warnings)

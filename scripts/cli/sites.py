@@ -18,10 +18,10 @@ def hazard(
 ) -> None:
     """Find the site's hazard curves, deaggregation and spectra. Selects any records that the study asks for."""
     from fragilis import analysis
-    from fragilis.analysis.spectral.commands import site_study
+    from fragilis.analysis.probes.site_hazard import site_study
     from fragilis.analysis.study.loading import parse_setting
     from fragilis.motions.hazard.spectrum import covers, period_text
-    from fragilis.results.numbers import number
+    from fragilis.results.output.numbers import number
 
     opened = site_study(study, dict(map(parse_setting, settings or [])))
     out = out or Path("runs", opened.name, "hazard")
@@ -58,7 +58,7 @@ def spectrum(
 ) -> None:
     """Give the model's peak demands under one of the site's spectra."""
     from fragilis import analysis
-    from fragilis.results.numbers import number
+    from fragilis.results.output.numbers import number
 
     found = analysis.spectrum_response(open_study(study, settings), name, combination=combination)
     if as_json:

@@ -99,8 +99,8 @@ def floors(
 ) -> None:
     """Write floor motions and floor spectra. For piping, compare the coupled and the uncoupled routes."""
     from fragilis import analysis
-    from fragilis.results.numbers import number
-    from fragilis.results.tables.floors import write_floors
+    from fragilis.results.output.numbers import number
+    from fragilis.results.output.tables.floors import write_floors
 
     opened = open_study(study, settings)
     found, out = analysis.floor_response(opened, im, damping=damping), out or Path("runs", opened.name, "floors")

@@ -47,7 +47,7 @@ def fit(
     form. Headers such as "Sa(T1) [g]", "GM", "No. of collapses" and "Max drift" are understood.
     """
     from fragilis.results import fit_table
-    from fragilis.results.numbers import number, span
+    from fragilis.results.output.numbers import number, span
 
     curves = fit_table(table, seed=seed, limit=limit, im=im, demand=demand, read_as=read_as, encoding=encoding)
     if as_json:

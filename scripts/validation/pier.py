@@ -14,15 +14,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fragilis.analysis.columns.envelope import response, turning_points
-from fragilis.analysis.columns.specimens import Specimen, read_specimens
-from fragilis.analysis.direct.pushover import Pushover, push
-from fragilis.analysis.parallel.pool import local_pool
+from fragilis.analysis.probes.pushover import Pushover, push
+from fragilis.analysis.study.column_tests.envelope import response, turning_points
+from fragilis.analysis.study.column_tests.specimens import Specimen, read_specimens
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import Pier
 from fragilis.models.concrete.strength import buckling_drift, shear_warning
-from fragilis.results.report.gallery import Gallery
-from fragilis.results.report.plots.style import COLOURS, INK, new_figure, paper_style
-from fragilis.results.tables.writing import write_tables
+from fragilis.results.output.report.gallery import Gallery
+from fragilis.results.output.report.plots.style import COLOURS, INK, new_figure, paper_style
+from fragilis.results.output.tables.writing import write_tables
 
 NOISE = 0.01  # of the largest displacement: a smaller reversal is the instrument's
 RATIOS = ("strength", "stiffness", "energy", "drift", "buckling_drift")

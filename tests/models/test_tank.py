@@ -6,11 +6,11 @@ from helpers import decay_ratio, quake
 from scipy import optimize, signal, special
 
 from fragilis.analysis import Study, modes, pushover
-from fragilis.analysis.coupled.engines import CoupledShaking, ModalShaking
-from fragilis.analysis.coupled.reduction import modes_of
-from fragilis.analysis.coupled.system import Modes, System
-from fragilis.analysis.direct.survey import survey
-from fragilis.analysis.shaking import Integration, Shaking, Task
+from fragilis.analysis.engines.coupled.cache import modes_of
+from fragilis.analysis.engines.coupled.stepping import CoupledShaking, ModalShaking
+from fragilis.analysis.engines.coupled.system import Modes, System
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.engines.shaking import Integration, Shaking, Task
 from fragilis.analysis.study.loading import validate
 from fragilis.models import ModelError, Tank
 from fragilis.models.tank.buckling import ElephantFoot

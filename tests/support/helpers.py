@@ -13,9 +13,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fragilis.analysis.direct.engine import DirectShaking
-from fragilis.analysis.direct.survey import survey
-from fragilis.analysis.shaking import Integration, Task
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.engines.direct.stepping import DirectShaking
+from fragilis.analysis.engines.shaking import Integration, Task
 from fragilis.models import Pier
 from fragilis.motions import Record, pga
 from fragilis.motions.record import Motion

@@ -1,0 +1,194 @@
+"""The one runner: it answers methods' requests from the store where it can, and from the workers otherwise."""
+
+from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field, replace
+
+from fragilis.analysis.campaign.progress import Report
+from fragilis.analysis.engines.table import integrate
+from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.methods import METHODS
+from fragilis.analysis.methods.cases import Case, Request
+from fragilis.analysis.methods.protocol import Finding, Track
+from fragilis.analysis.probes.surveying import patience, value_of
+from fragilis.analysis.workers.child import Fault
+from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.supervisor import Reply
+from fragilis.results.store import Store, record_fields
+from fragilis.results.store.runs import Outcome, Run, Status
+
+FAILURES_BEFORE_GIVING_UP = 8
+
+
+@dataclass(eq=False)
+class _Follower:
+    """A track, and the answers to its latest requests as they come in."""
+
+    track: Track
+    expected: int
+    """Runs that it is still likely to ask for."""
+    position: int
+    answers: list[Outcome | None] = field(default_factory=list)
+
+
+class Runner:
+    def __init__(self, cases: list[Case], store: Store, pool: Pool, retry_failed: bool) -> None:
+        self.cases, self.store, self.pool, self.retry_failed = cases, store, pool, retry_failed
+        self.made = self.failed = 0
+        self._queue: deque[Request] = deque()
+        self._waiting: dict[str, list[tuple[_Follower, int, Request]]] = {}
+        self._flying: dict[Future[Reply], Request] = {}
+        self._retried: set[str] = set()
+        self._expected = 0
+        self._hopeless = True
+
+    def run(self, report: Report) -> None:
+        self._start_tracks()
+        try:
+            while self._queue or self._flying:
+                # Twice as many as can run, so that each worker finds its next run waiting.
+                while self._queue and len(self._flying) < 2 * self.pool.size:
+                    self._launch(self._queue.popleft())
+                self._save()
+                report(self.made, self.made + len(self._waiting) + self._expected, self.failed)
+                for future in wait(self._flying, timeout=1, return_when=FIRST_COMPLETED).done:
+                    self._land(future)
+        except KeyboardInterrupt:
+            for future in [future for future in self._flying if future.done() and not future.exception()]:
+                self._land(future)
+            self._save()
+            raise
+        self.store.set("finished", True)
+        self._save()
+
+    def _save(self) -> None:
+        self.store.set("new_runs", self.made)
+        self.store.commit()
+
+    def _start_tracks(self) -> None:
+        for index, case in enumerate(self.cases):
+            for data in case.findings:
+                self.store.add_finding(index, data)
+            for position, (track, expected) in enumerate(METHODS[case.study.analysis.method].tracks(case)):
+                follower = _Follower(track, expected, position)
+                self._expected += follower.expected
+                self._advance(follower, None)
+
+        def rank(request: Request) -> tuple[int, int]:
+            follower, slot, _ = self._waiting[request.key][0]
+            return slot, follower.position
+
+        # Low intensities first and cases in turn, so that the first runs are a fair trial of every model.
+        self._queue = deque(sorted(self._queue, key=rank))
+
+    def _advance(self, follower: _Follower, outcomes: list[Outcome] | None) -> None:
+        """Let a track go on until it ends, or asks for something that must be run."""
+        while True:
+            try:
+                requests = next(follower.track) if outcomes is None else follower.track.send(outcomes)
+            except StopIteration:
+                self._expected -= follower.expected
+                return
+            if isinstance(requests, Finding):
+                self.store.add_finding(requests.case, requests.data)
+                outcomes = []
+                continue
+            asked = min(len(requests), follower.expected)
+            follower.expected -= asked
+            self._expected -= asked
+            follower.answers = [self._recall(request) for request in requests]
+            for slot, (request, answer) in enumerate(zip(requests, follower.answers, strict=True)):
+                if answer:
+                    follower.answers[slot] = self._enter(request, answer)
+                else:
+                    if request.key not in self._waiting:
+                        self._queue.append(request)
+                    self._waiting.setdefault(request.key, []).append((follower, slot, request))
+            if not all(follower.answers):
+                return
+            outcomes = list(filter(None, follower.answers))
+
+    def _recall(self, request: Request) -> Outcome | None:
+        """The answer, if no analysis is needed for it."""
+        unbuilt = request.subject.specimen.survey
+        if isinstance(unbuilt, Outcome):
+            self._keep(request, unbuilt)
+            return unbuilt
+        stored = self.store.outcome(request.key)
+        if stored and stored.failed and request.key not in self._retried:
+            more_time = stored.status == "timeout" and stored.seconds < self._case(request).study.analysis.timeout
+            if self.retry_failed or more_time:
+                return None
+        return stored
+
+    def _case(self, request: Request) -> Case:
+        return self.cases[request.subject.case]
+
+    def _launch(self, request: Request) -> None:
+        subject, timeout = request.subject, self._case(request).study.analysis.timeout
+        task = subject.specimen.task(subject.motion, request.scale, timeout)
+        self._flying[self.pool.submit(integrate, task, timeout=patience(timeout))] = request
+
+    def _land(self, future: Future[Reply]) -> None:
+        request, reply = self._flying.pop(future), future.result()
+        if isinstance(reply.value, Fault) and reply.value.kind == "machine":
+            self._save()
+            value_of(reply, self._case(request).study)
+        outcome = outcome_of(reply)
+        self._keep(request, outcome)
+        self.made += 1
+        if outcome.failed:
+            self.failed += 1
+            self._retried.add(request.key)
+        for follower, slot, asked in self._waiting.pop(request.key):
+            follower.answers[slot] = self._enter(asked, outcome)
+            if all(follower.answers):
+                self._advance(follower, list(filter(None, follower.answers)))
+        if self._hopeless and self._waiting and self.failed >= FAILURES_BEFORE_GIVING_UP + 2 * (len(self.cases) - 1):
+            self._save()
+            raise CampaignError(
+                f"the first {self.failed} runs all failed, so the campaign stopped. The last said:\n{outcome.message}"
+            )
+
+    def _keep(self, request: Request, outcome: Outcome) -> None:
+        subject = request.subject
+        records = [record_fields(record) for record in subject.motion.components]
+        model = {"specimen": subject.specimen.digest, "surroundings": subject.specimen.model.surroundings()}
+        if subject.specimen.chosen_solver:
+            model["solver"] = subject.specimen.chosen_solver
+        if not subject.specimen.prepared:
+            self.store.add_inputs([(subject.specimen.digest, subject.specimen.description)])
+        self.store.add_outcome(request.key, outcome, {**model, "records": records, "scale": request.scale})
+
+    def _enter(self, request: Request, outcome: Outcome) -> Outcome:
+        """Make the run a member of the campaign. Returns its outcome, with the limits of its own model."""
+        subject = request.subject
+        outcome = replace(outcome, limits=subject.specimen.limits)
+        self.store.add_member(
+            Run(
+                request.key,
+                subject.case,
+                subject.specimen.sample,
+                subject.motion_index,
+                request.im,
+                request.scale,
+                outcome,
+                subject.specimen.values,
+            )
+        )
+        if self._hopeless:
+            self._hopeless = outcome.failed and all(
+                limit.verdict(outcome) is None for limit in self._case(request).limits
+            )
+        return outcome
+
+
+def outcome_of(reply: Reply) -> Outcome:
+    """A worker's answer as a run's outcome. One that failed keeps what OpenSees said."""
+    if isinstance(reply.value, Fault):
+        status: Status = "timeout" if reply.value.kind == "timeout" else "crashed"
+        return Outcome(status, seconds=reply.seconds, message=reply.explained())
+    outcome: Outcome = reply.value
+    if outcome.status == "nonconverged":
+        return replace(outcome, message=f"{outcome.message}\n{reply.last_words()}".strip())
+    return outcome

@@ -1,0 +1,95 @@
+"""A prepared study as plain data, for the store. The report is drawn from this alone."""
+
+import json
+import platform
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from fragilis.analysis.campaign.preparation import Preparation
+from fragilis.analysis.engines.direct.examination import Survey
+from fragilis.analysis.methods import METHODS
+from fragilis.analysis.methods.cases import Case, Specimen
+from fragilis.models.backend import opensees_version
+from fragilis.results import store
+from fragilis.results.store import plan
+
+
+def versions() -> dict[str, str]:
+    packages = {name: version(name) for name in ("fragilis", "numpy", "scipy", "joblib")}
+    return {**packages, "openseespy": opensees_version(), "python": platform.python_version()}
+
+
+def describe(prepared: Preparation) -> plan.Plan:
+    return plan.Plan(
+        name=prepared.study.name,
+        study=prepared.study.model_dump(mode="json"),
+        versions=versions(),
+        cases=[describe_case(case) for case in prepared.cases],
+        motions=[[store.record_fields(record) for record in motion.components] for motion in prepared.motions],
+        model={**describe_model(prepared.cases), "fields": prepared.fields},
+        warnings=list(prepared.warnings),
+        hazard=hazard.to_data() if (hazard := prepared.cases[0].hazard) else None,
+    )
+
+
+def inputs(prepared: Preparation) -> Iterator[tuple[str, bytes]]:
+    """Records, models and their files, by digest: with these, any stored run can be repeated."""
+    for motion in prepared.motions:
+        yield from map(store.record_content, motion.components)
+    attachments: dict[str, bytes] = {}
+    for case in prepared.cases:
+        for specimen in case.specimens:
+            yield specimen.digest, specimen.description
+            attachments |= specimen.model.attachments()
+    yield from attachments.items()
+
+
+def describe_case(case: Case) -> plan.Case:
+    analysis, measure = case.study.analysis, case.measure
+    built = next((each.survey for each in case.specimens if isinstance(each.survey, Survey)), None)
+    return plan.Case(
+        name=case.name,
+        method=analysis.method,
+        intensity=plan.Intensity(measure.kind, measure.label, measure.unit, list(measure.periods)),
+        limits=case.limits,
+        analysis={**analysis.model_dump(mode="json"), "collapse": case.study.collapse},
+        demands={
+            name: {"label": d.label, "unit": d.unit, "located": bool(d.places)} for name, d in built.demands.items()
+        }
+        if built
+        else {},
+        period=built.dynamics.period if built else None,
+        parameters=json.loads(json.dumps(case.values, default=str)),
+        samples=len(case.specimens) - 1,
+        groups=case.groups,
+        expected_runs=sum(expected for _, expected in METHODS[analysis.method].tracks(case)),
+        selected=bool(case.hazard and case.hazard.selection),
+    )
+
+
+def _solver_note(specimen: Specimen) -> list[str]:
+    if "system" not in specimen.chosen_solver:
+        return []
+    system = specimen.chosen_solver["system"][0]
+    return [f"The equations are solved by {system}, which in a trial gave the script's own answer more quickly."]
+
+
+def describe_model(cases: list[Case]) -> dict[str, Any]:
+    case, specimen, survey = next(
+        (case, each, each.survey) for case in cases for each in case.specimens if isinstance(each.survey, Survey)
+    )
+    model = specimen.model
+    return {
+        "case": case.name,
+        "title": model.title,
+        "parameters": model.listed(),
+        "derived": model.derived(),
+        "assumptions": [*model.assumptions(), *survey.notes, *_solver_note(specimen)],
+        "sketch": model.sketch(),
+        "modes": [asdict(mode) for mode in survey.modes],
+        "dynamics": asdict(survey.dynamics),
+        "reduced_modes": specimen.modes,
+        "geometry": survey.geometry,
+    }

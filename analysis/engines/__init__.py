@@ -1,0 +1,1 @@
+"""One model and one scaled record in, demands out."""

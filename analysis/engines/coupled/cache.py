@@ -1,0 +1,36 @@
+"""A worker's coupled systems. Models that differ only in the solid's stiffness share one."""
+
+import json
+from functools import lru_cache
+
+import joblib
+
+from fragilis.analysis.engines.coupled.system import Modes, System
+from fragilis.analysis.engines.shaking import SharedFile
+from fragilis.models.structure import CoupledModel
+
+SYSTEMS_KEPT = 3
+_systems: dict[str, System] = {}
+
+
+def system_of(model: CoupledModel, file: SharedFile | None = None) -> System:
+    """From the file, where another worker has left it there, and else from OpenSees."""
+    reference = model.reference()[0]
+    key = json.dumps(reference.identity(), sort_keys=True)
+    system = _systems.pop(key, None)
+    if system is None and file:
+        system = joblib.load(file.path)
+    if system is None:
+        with reference.built() as structure:
+            system = System.of(structure)
+    _systems[key] = system
+    if len(_systems) > SYSTEMS_KEPT:
+        del _systems[next(iter(_systems))]
+    return system
+
+
+def modes_of(model: CoupledModel, file: SharedFile | None = None) -> Modes:
+    return _modes(system_of(model, file), model.reference()[1])
+
+
+_modes = lru_cache(maxsize=16)(Modes)

@@ -1,0 +1,121 @@
+"""What each mode of a model adds to its demands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fragilis.analysis.engines.direct.correcting import find_corrections
+from fragilis.analysis.engines.direct.modal import TRIAL_STEP, Nodal, analyse_modes, free_mass
+from fragilis.analysis.engines.direct.readings import Readings
+from fragilis.analysis.engines.signals import Layout
+from fragilis.analysis.probes.surveying import gather_models, patience, value_of
+from fragilis.analysis.study.study import Study
+from fragilis.analysis.workers.pool import Pool
+from fragilis.models.assembler import Assembler
+from fragilis.models.backend import opensees
+from fragilis.models.errors import ModelError
+from fragilis.models.structure import Command, CoupledModel, Model, Structure, configure
+from fragilis.motions.units import Array
+
+USUAL_DAMPING = 0.05
+NUDGE = 1e-4  # g; small enough to leave a nonlinear model on its tangent
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """For each direction of shaking, a row of signals for each mode under 1 g, and last one for the mass left over."""
+
+    periods: Array
+    damping: Array
+    mass_ratios: Array
+    """The largest over the directions."""
+    first: int
+    signals: Array
+    at_rest: Array
+    layout: Layout
+
+
+def influences(studies: list[Study], pool: Pool) -> list[Influence]:
+    futures = []
+    for study, model in zip(studies, gather_models(studies, pool), strict=True):
+        model = model if isinstance(model, Model) else value_of(model, study)
+        solver, timeout = study.analysis.solver.commands(), patience(study.analysis.timeout)
+        futures.append(pool.submit(influence, model, solver, study.analysis.seed, timeout=timeout))
+    return [value_of(future.result(), study) for future, study in zip(futures, studies, strict=True)]
+
+
+def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influence:
+    if isinstance(model, CoupledModel):
+        return _of_coupled(model)
+    ops, corrections = opensees(), find_corrections(model, solver, seed).corrections
+    with model.built(Assembler(corrections)) as structure:
+        structure = replace(structure, solver={**structure.solver, **solver})
+        nodal = Nodal(ops)
+        modal = analyse_modes(nodal, structure)
+        nodal = Nodal(ops)
+        masses = np.array([free_mass(nodal, direction) for direction in structure.directions])
+        along = np.array([nodal.along(direction) for direction in structure.directions])
+        modal_masses = np.array([shape @ nodal.mass_times(shape) for shape in modal.shapes])
+        factors = masses @ modal.shapes.T / modal_masses
+        inertia = np.array([nodal.mass_times(shape) for shape in modal.shapes])
+    periods = np.array([mode.period for mode in modal.modes])
+    ratios = (factors**2 * modal_masses / (masses * along).sum(axis=1, keepdims=True)).max(axis=0)
+    damping = np.full(periods.size, USUAL_DAMPING if modal.dynamics.damping is None else modal.dynamics.damping)
+    with model.built(Assembler(corrections)) as structure:
+        demands = {
+            name: demand
+            for name, demand in structure.demands.items()
+            if not demand.residual and not any(callable(probe.command) for own in demand.signals for probe in own)
+        }
+        if not demands:
+            return Influence(
+                periods, damping, ratios, modal.first, np.zeros((1, periods.size + 1, 0)), np.zeros(0), Layout({})
+            )
+        reader = _Reader(replace(structure, demands=demands, solver={**structure.solver, **solver}))
+        signals = []
+        for rigid, mass, own in zip(along, masses, factors, strict=True):
+            states = zip(own[:, None] * inertia, own[:, None] * modal.shapes, strict=True)
+            modes = np.array([reader.under(*each) for each in states])
+            signals.append([*modes, reader.under(mass, rigid) - modes.sum(axis=0)])
+    return Influence(periods, damping, ratios, modal.first, np.array(signals), reader.at_rest, Layout(demands))
+
+
+class _Reader:
+    """Reads signals after static steps on the tangent. Set displacements would not reach force-based sections."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.ops, self.g, self.tag = opensees(), structure.g, structure.free_tag
+        step: dict[str, Command] = {"algorithm": ("Linear", "-factorOnce"), "integrator": ("LoadControl", 0.0)}
+        configure(self.ops, {**structure.solver, **TRIAL_STEP, **step}, "Static")
+        self.nodal, self.ground = Nodal(self.ops), np.zeros((len(structure.directions), 1))
+        self.readings = Readings(self.ops, Layout.signals(structure.demands), structure.directions)
+        self.ops.timeSeries("Constant", self.tag)
+        self.at_rest = self._read(*np.zeros((2, len(self.nodal.dofs))))
+
+    def _read(self, forces: Array, accelerations: Array) -> Array:
+        self.ops.pattern("Plain", self.tag, self.tag)
+        self.nodal.apply(forces)
+        if self.ops.analyze(1) != 0:
+            raise ModelError("the model cannot carry a small sideways load, so it has no linear response")
+        self.ops.remove("loadPattern", self.tag)
+        for (node, dof), acceleration in zip(self.nodal.dofs, accelerations.tolist(), strict=True):
+            self.ops.setNodeAccel(node, dof, acceleration, "-commit")
+        self.readings.take()
+        return self.readings.block(self.ground)[0]
+
+    def under(self, masses: Array, shape: Array) -> Array:
+        """Signals under the weight of these masses, sideways. The total acceleration, 1 g in this shape, opposes it."""
+        plus, minus = (self._read(size * self.g * masses, -size * self.g * shape) for size in (NUDGE, -NUDGE))
+        return (plus - minus) / (2 * NUDGE)
+
+
+def _of_coupled(model: CoupledModel) -> Influence:
+    from fragilis.analysis.engines.coupled.cache import modes_of  # loads SciPy
+
+    modes = modes_of(model)
+    system = modes.system
+    damping = np.where(modes.convective, system.damping[1], system.damping[0])
+    signals = system.g * modes.outputs[None]
+    return Influence(
+        2 * np.pi / modes.omega, damping, modes.mass_ratio, modes.first, signals, modes.at_rest, system.layout
+    )

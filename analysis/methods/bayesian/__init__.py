@@ -1,0 +1,1 @@
+"""Bayesian updating: a prior, and a few well-placed stripes."""

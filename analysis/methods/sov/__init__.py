@@ -1,0 +1,1 @@
+"""Separation of variables: a capacity from a spectrum, with no time history."""

@@ -1,0 +1,100 @@
+"""Building each model of a study once, in the workers, and turning what goes wrong into an error."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import Any
+
+from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.study.study import Study, located
+from fragilis.analysis.workers.child import Fault
+from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.supervisor import Reply
+from fragilis.models.errors import ModelError
+from fragilis.models.script.bound import BoundScript
+from fragilis.models.script.journal import Journal
+from fragilis.models.script.sources import Content
+from fragilis.models.structure import Model
+from fragilis.results.store import StorageError
+
+
+def value_of(reply: Reply, study: Study, context: str = "") -> Any:
+    """The reply's value, or its Fault raised as the error that suits it."""
+    if not isinstance(reply.value, Fault):
+        return reply.value
+    if reply.value.kind == "machine":
+        raise StorageError(
+            f"{reply.value.message}. Finished runs are safe: mend that, then give the same command again"
+        )
+    if reply.value.kind == "refused":
+        message = reply.explained()
+        raise ModelError(
+            located(
+                study.file, "" if message.startswith(("edps.", "model.", "analysis.")) else "model", message + context
+            )
+        )
+    raise CampaignError(located(study.file, f"the model{context} cannot be built", reply.explained()))
+
+
+def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
+    """Each study's model, with a script's files read into it; or the Reply of a script that would not run."""
+    with TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True) as scratch:
+        try:
+            return _gather(studies, pool, Path(scratch))
+        except BaseException:
+            pool.close()  # so that no script is still writing
+            raise
+        finally:
+            # A worker that was killed has not put the user's folder back.
+            for backups in Path(scratch).iterdir():
+                Journal(backups).undo()
+
+
+def _gather(studies: Sequence[Study], pool: Pool, scratch: Path) -> list[Model | Reply]:
+    models = [study.buildable() for study in studies]
+    started: list[Future[Reply] | None] = []
+    one_at_a_time = True  # for as long as a script may write into its folder, where two would collide
+    for study, model in zip(studies, models, strict=True):
+        if not isinstance(model, BoundScript):
+            started.append(None)
+            continue
+        backups = Path(mkdtemp(dir=scratch))
+        arguments = model, study.analysis.seed, backups
+        future = pool.submit(BoundScript.with_sources, *arguments, timeout=patience(study.analysis.timeout))
+        started.append(future)
+        if one_at_a_time:
+            found = future.result().value
+            Journal(backups).undo()
+            one_at_a_time = isinstance(found, Fault) or found.sources.writes
+
+    gathered: list[Model | Reply] = []
+    contents: dict[str, Content] = {}
+    for model, pending in zip(models, started, strict=True):
+        reply = pending.result() if pending else Reply(model, "", 0.0)
+        if isinstance(reply.value, BoundScript):  # a thousand cases should not hold a thousand copies
+            files = reply.value.sources.files
+            files.update({path: contents.setdefault(content.digest, content) for path, content in files.items()})
+        gathered.append(reply if isinstance(reply.value, Fault) else reply.value)
+    return gathered
+
+
+def survey_all(studies: Sequence[Study], pool: Pool) -> list[tuple[Model, Reply]]:
+    """Each study's model, with its Survey or Fault."""
+
+    def start(study: Study, model: Model | Reply) -> Callable[[], tuple[Model, Reply]]:
+        if isinstance(model, Reply):
+            return lambda: (study.model, model)
+        analysis = study.analysis
+        future = pool.submit(
+            survey, model, analysis.solver.commands(), analysis.seed, timeout=patience(analysis.timeout)
+        )
+        return lambda: (model, future.result())
+
+    return [finish() for finish in list(map(start, studies, gather_models(studies, pool)))]
+
+
+def patience(timeout: float) -> float:
+    """Seconds after which a worker is killed. A run that is still stepping stops itself at `timeout`."""
+    return 1.1 * timeout + 3

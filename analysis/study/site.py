@@ -1,0 +1,260 @@
+"""From a study's [hazard] table to its curves, spectra and chosen records."""
+
+import glob
+import math
+import runpy
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.analysis.engines.direct.examination import Survey
+from fragilis.analysis.study.hazard_section import BUILT_IN_MODEL, CONTROL, Hazard, SeismicSource
+from fragilis.analysis.study.study import Study
+from fragilis.motions.errors import InputError
+from fragilis.motions.hazard import files
+from fragilis.motions.hazard.atkinson_boore import ATKINSON_BOORE
+from fragilis.motions.hazard.conditional import conditional_spectrum
+from fragilis.motions.hazard.curves import Deaggregation, HazardCurve
+from fragilis.motions.hazard.ground_motion import GroundMotionModel
+from fragilis.motions.hazard.integral import HazardIntegral
+from fragilis.motions.hazard.selection import Selection, select
+from fragilis.motions.hazard.site import DESIGN, UHS, SiteHazard
+from fragilis.motions.hazard.sources import Bins, Source, check_polygon, disc, projected
+from fragilis.motions.hazard.spectrum import Spectrum, period_text, rg160
+from fragilis.motions.intensity import IntensityMeasure
+from fragilis.motions.record import Motion
+
+DEFAULT_YEARS = 10_000.0
+LEAST_MASS = 0.01  # of a mode that counts as f2 or above
+SAME_PERIOD, NEAR_PERIOD = 1.02, 1.5  # between a deaggregation's and the control's
+SELECTION_BAND = (0.2, 2.0)  # in first periods, as in ASCE 7
+
+
+class Site:
+    """Reads and integrates once, for every case that has the same [hazard] table."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.settings = study, study.hazard or Hazard()
+        self._sa = cache(lambda motion, measure: measure.of(motion))
+
+    @contextmanager
+    def _blaming(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            named = self.study.file and str(error).startswith(self.study.file.name)
+            raise (error if named or str(error).startswith("hazard") else self.study.error(key, str(error))) from None
+
+    def _paths(self, patterns: Sequence[str]) -> list[Path]:
+        folder = self.study.folder
+        found = (sorted(glob.glob(each, root_dir=folder)) or [each] for each in patterns)  # noqa: PTH207
+        return [folder / name for names in found for name in names]
+
+    @cached_property
+    def _model(self) -> GroundMotionModel:
+        given = self.settings.ground_motion
+        if given == BUILT_IN_MODEL:
+            return ATKINSON_BOORE
+        if callable(given):
+            return GroundMotionModel(getattr(given, "__name__", "the ground-motion model"), given, self._periods)
+        file, _, name = given.rpartition(":")
+        try:
+            defined = runpy.run_path(str(self.study.folder / file))
+        except (Exception, SystemExit) as error:  # the user's own code
+            raise self.study.error("hazard.ground_motion", f"{file}: {type(error).__name__}: {error}") from None
+        if not callable(defined.get(name)):
+            raise self.study.error("hazard.ground_motion", f"{file} has no function {name}")
+        return GroundMotionModel(given, defined[name], self._periods)
+
+    @cached_property
+    def _periods(self) -> np.ndarray:
+        return np.unique(self.settings.periods or ATKINSON_BOORE.periods)
+
+    def _source(self, name: str, given: SeismicSource) -> Source:
+        site = self.settings.site
+        with self._blaming(f"hazard.sources.{name}"):
+            outline = np.array(given.polygon or [given.location or site or (0.0, 0.0)], dtype=float)
+            outline = projected(outline, site) if site else outline
+            if given.polygon:
+                check_polygon(outline)
+        outline = disc(outline, given.radius) if given.radius else outline
+        return Source(outline, given.depth, given.rate, given.b_value, given.min_magnitude, given.max_magnitude)
+
+    @cached_property
+    def _integral(self) -> HazardIntegral:
+        own = self.settings
+        sources = [self._source(name, given) for name, given in own.sources.items()]
+        bins = Bins(own.magnitude_bin, own.distance_bin)
+        return HazardIntegral(sources, self._model, bins, own.truncation or math.inf, own.max_distance or math.inf)
+
+    @cached_property
+    def _stated_spectra(self) -> dict[float | None, Spectrum]:
+        own = self.settings
+        with self._blaming("hazard.uhs"):
+            return files.read_spectra(self.study.folder / own.uhs, UHS, own.site) if own.uhs else {}
+
+    @cached_property
+    def _years(self) -> float | None:
+        only = list(self._stated_spectra) if len(self._stated_spectra) == 1 else [DEFAULT_YEARS]
+        return self.settings.return_period or only[0]
+
+    def _curves(self, controls: Sequence[float]) -> list[HazardCurve]:
+        if self.settings.sources:
+            with self._blaming("hazard"):
+                return [self._integral.curve(period) for period in np.union1d(self._periods, controls).tolist()]
+        with self._blaming("hazard.curves"):
+            paths = self._paths(self.settings.curves)
+            curves = [curve for path in paths for curve in files.read_curves(path, self.settings.site)]
+            if len({(curve.kind, curve.period, curve.band) for curve in curves}) < len(curves):
+                raise InputError("two curves are for one period. Give only the mean hazard's")
+        return sorted(curves, key=lambda curve: curve.period)
+
+    def _uniform(self, curves: list[HazardCurve]) -> Spectrum | None:
+        stated, years = self._stated_spectra, self._years
+        if same := [spectrum for own, spectrum in stated.items() if files.same_years(own, years or 0)]:
+            return same[0]
+        if stated:
+            first = next(iter(stated.values()))
+            levels = np.array([spectrum.at(first.periods) for spectrum in stated.values()]).T
+            rates = 1 / np.array(list(stated), dtype=float)
+            curves = [HazardCurve.of(p, own, rates) for p, own in zip(first.periods.tolist(), levels, strict=True)]
+        assert years
+        with self._blaming("hazard.return_period"):
+            sa = [curve.level(years) for curve in curves]
+        return Spectrum(UHS, [curve.period for curve in curves], sa) if curves else None
+
+    def _controls(self, survey: Survey | None) -> list[float]:
+        """As periods."""
+        if not (self.settings.sources or self.settings.deaggregation):
+            return []
+        periods = [survey.dynamics.period] if survey else []
+        for mode in survey.modes if survey else ():
+            periods += [mode.period] * (mode.period < 0.999 * periods[-1] and mode.mass_ratio >= LEAST_MASS)
+        controls = []
+        for given in self.settings.control_frequencies or ("f1" if survey else "pga",):
+            if match := isinstance(given, str) and CONTROL.fullmatch(given):
+                if int(match[1]) > len(periods):
+                    lack = (
+                        f"the model has {len(periods)} modes that move 1% of its mass"
+                        if survey
+                        else "there is no model"
+                    )
+                    raise self.study.error("hazard.control_frequencies", f"{given} is not known, since {lack}. Give Hz")
+                factor = float(match[3] or 1) ** (-1 if match[2] == "*" else 1)
+                controls.append(periods[int(match[1]) - 1] * factor)
+            else:
+                controls.append(0.0 if given == "pga" else 1 / given)
+        return [float(f"{period:.6g}") for period in controls]
+
+    def _stated_deaggregation(self, control: float, warnings: list[str]) -> Deaggregation:
+        paths = files.for_site(self._paths(self.settings.deaggregation), self.settings.site)
+        read = [files.read_deaggregations(path) for path in paths]
+        stated = [(years, each) for by_years in read for years, own in by_years.items() for each in own]
+        years = self._years or stated[0][0] or 0
+        if not (matching := [each for own, each in stated if files.same_years(own, years)]):
+            known = ", ".join(dict.fromkeys(f"{own:,.0f}" for own, _ in stated))
+            raise InputError(f"it is for {known} years, not {years:,.0f}. Set hazard.return_period")
+
+        def apart(each: Deaggregation) -> float:
+            ratio = max(each.period, 0.01) / max(control, 0.01)
+            return NEAR_PERIOD if math.isnan(each.period) else max(ratio, 1 / ratio)
+
+        nearest = min(matching, key=apart)
+        if apart(nearest) > NEAR_PERIOD:
+            known = ", ".join(period_text(each.period) for each in matching)
+            raise InputError(f"it is for {known}, and none is near {period_text(control)}. Set control_frequencies")
+        if apart(nearest) > SAME_PERIOD:
+            own = "that names no period" if math.isnan(nearest.period) else f"for {period_text(nearest.period)}"
+            warnings.append(f"The deaggregation {own} stands for that at {period_text(control)}.")
+        return replace(nearest, period=control)
+
+    def _own_spectra(self) -> dict[str, Spectrum]:
+        spectra = {}
+        for name, given in self.settings.spectra.items():
+            if isinstance(given, Spectrum):
+                spectra[name] = Spectrum(name, given.periods, given.sa, given.damping)
+                continue
+            with self._blaming(f"hazard.spectra.{name}"):
+                spectra[name], *others = files.read_spectra(
+                    self.study.folder / given, name, self.settings.site
+                ).values()
+                if others:
+                    raise InputError("the file has several return periods. Keep one, or give it as hazard.uhs")
+        return spectra
+
+    def hazard(self, survey: Survey | None, seed: int) -> SiteHazard:
+        own, controls, warnings = self.settings, self._controls(survey), list[str]()
+        curves = self._curves(controls)
+        try:
+            uniform = self._uniform([curve for curve in curves if curve.kind == "sa"])
+        except InputError as error:
+            # Curves that are there for the risk alone need not reach the default return period.
+            if (
+                own.return_period
+                or own.uhs
+                or controls
+                or self.study.motions.select
+                or self.study.analysis.method == "sov"
+            ):
+                raise
+            uniform = None
+            warnings.append(f"There is no uniform hazard spectrum: {error}.")
+        deaggregations, single, multiple = [], [], []
+        for number, control in enumerate(controls, 1):
+            with self._blaming("hazard.control_frequencies"):
+                if not uniform:
+                    raise InputError("conditional spectra need hazard curves of Sa")
+                level = float(uniform.at(control))
+            with self._blaming("hazard.deaggregation" if own.deaggregation else "hazard"):
+                found = self._integral.deaggregate(control, level) if own.sources else None
+                deaggregations.append(found := found or self._stated_deaggregation(control, warnings))
+                kept = [each for each in found.scenarios if each.share >= own.least_share] or found.scenarios[:1]
+                shape = np.union1d(self._periods, controls), control, level
+                single.append(conditional_spectrum(f"SCMS{number}", self._model, kept[:1], *shape))
+                multiple.append(conditional_spectrum(f"MCMS{number}", self._model, kept, *shape, own.scenario_spread))
+            if (share := sum(each.share for each in kept)) < 0.5:
+                warnings.append(f"MCMS{number} holds only {share:.0%} of the hazard. Lower hazard.least_share.")
+        if own.deaggregation and own.ground_motion == BUILT_IN_MODEL:
+            warnings.append(f"The conditional spectra take their shape from {self._model.name}, not the site study.")
+
+        spectra = {each.name: each for each in (uniform, *single, *multiple) if each}
+        spectra |= self._own_spectra() | {DESIGN: rg160(own.design_pga)}
+        simulated = {each.name: each.simulate(own.simulations, seed).tolist() for each in (*single, *multiple)}
+        years = self._years if uniform else None
+        return SiteHazard(years, self._origin(), curves, spectra, deaggregations, simulated, None, warnings)
+
+    def _origin(self) -> str:
+        own = self.settings
+        if not own.sources:
+            return ", ".join(Path(name).name for name in (*own.curves, own.uhs, *own.deaggregation) if name)
+        count, cut = len(own.sources), f"cut at {own.truncation:g} σ" if own.truncation else "not truncated"
+        return f"{count} source{'s' * (count > 1)} of point ruptures and {self._model.name}, with its scatter {cut}"
+
+    def select(self, study: Study, hazard: SiteHazard, motions: list[Motion], first_period: float | None) -> Selection:
+        settings = study.motions.select
+        assert settings
+        name = settings.target or next((n for n in ("MCMS1", UHS) if n in hazard.spectra), next(iter(hazard.spectra)))
+        target = spectrum_named(study, "motions.select.target", name, hazard)
+        spectral = target.periods[target.periods > 0]
+        if not spectral.size:
+            raise study.error("motions.select", f"{name} has only a PGA, and so no shape to match")
+        wanted = np.multiply(SELECTION_BAND, first_period) if first_period else spectral[[0, -1]]
+        low, high = settings.periods or wanted.clip(spectral[0], spectral[-1]).tolist()
+
+        def sa(motion: Motion, period: float) -> float:
+            return self._sa(motion, IntensityMeasure("sa", (period,), study.analysis.combine))
+
+        with self._blaming("motions.select"):
+            if first_period and not settings.periods:
+                target.at(first_period)
+            return select(motions, sa, target, settings.count, (low, high), settings.max_scale)
+
+
+def spectrum_named(study: Study, key: str, name: str, hazard: SiteHazard) -> Spectrum:
+    if name not in hazard.spectra:
+        raise study.error(key, f"the site has no spectrum {name!r}. Choose from: {', '.join(hazard.spectra)}")
+    return hazard.spectra[name]

@@ -1,0 +1,94 @@
+"""Giving a case's evidence to the fit that suits its method."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from fragilis.results.curves.evidence import Evidence
+from fragilis.results.curves.fits.cloud import fit_ratios
+from fragilis.results.curves.fits.curve import Curve, unidentified
+from fragilis.results.curves.fits.lognormal import fit_brackets, fit_state_ranges
+from fragilis.results.curves.fits.posterior import Prior
+from fragilis.results.curves.reliability import fit_probabilities
+from fragilis.results.curves.updating import margins_of, posterior_curve
+from fragilis.results.store.runs import Limit
+
+
+def _stripes(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    # With one limit state the multinomial likelihood is the binomial one.
+    verdicts = np.array([evidence.verdicts(limit) for limit in limits])
+    least, most = (verdicts == 1).sum(axis=0), (verdicts != 0).sum(axis=0)
+    bootstrap = evidence.bootstrap([run.motion for run in evidence.runs])
+    return fit_state_ranges(evidence.im, least, most, len(limits), bootstrap)
+
+
+def _ida(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    brackets = [evidence.capacities(limit) for limit in limits]
+    curves = fit_brackets(brackets, evidence.bootstrap([motion for _, motion in evidence.traces()]))
+    for index, (low, high) in enumerate(brackets):
+        censored, loose = int(np.isinf(high).sum()), int((np.isfinite(high) & (low < high)).sum())
+        if curves[index].identified:
+            curves[index] = curves[index].noting(
+                f"{censored} of {low.size} records did not reach the limit, and are censored." if censored else "",
+                f"{loose} capacities are known less closely than the tolerance." if loose else "",
+            )
+    return curves
+
+
+def _cloud(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    bootstrap = evidence.bootstrap([run.motion for run in evidence.runs])
+    finished = np.array([run.outcome.status == "ok" for run in evidence.runs], dtype=bool)
+    curves = []
+    for limit in limits:
+        verdicts = evidence.verdicts(limit)
+        ratio = np.array([limit.ratio(run.outcome) for run in evidence.runs])
+        ratio[~finished & (verdicts == 1)] = np.inf  # past the limit, by an unknown amount
+        known = ~np.isnan(verdicts)
+        curves.append(fit_ratios(evidence.im[known], ratio[known], bootstrap.of(known)))
+    return curves
+
+
+def _form(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    return [
+        fit_probabilities(own, evidence.weights, evidence.bootstrap([finding["motion"] for finding in own]))
+        for own in (evidence.about(limit, "form") for limit in limits)
+    ]
+
+
+def _bayesian(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
+    recordings = [evidence.plan.recording(run.motion) for run in evidence.runs]
+    return [
+        posterior_curve(
+            Prior(**found["prior"]),
+            margins_of(evidence.runs, limit, recordings, evidence.weights, evidence.failed_as),
+            evidence.case.analysis["seed"],
+        )
+        if (found := next(iter(evidence.about(limit, "bayesian")), None))
+        else unidentified("the campaign has not begun")
+        for limit in limits
+    ]
+
+
+_FITS: dict[str, Callable[[Evidence, Sequence[Limit]], list[Curve]]] = {
+    "stripes": _stripes,
+    "ida": _ida,
+    "cloud": _cloud,
+    "form": _form,
+    "bayesian": _bayesian,
+}
+
+
+def families(limits: Sequence[Limit]) -> list[list[Limit]]:
+    """Limit states that are damage states of one scale, least severe first."""
+    found: dict[tuple[str, str, str], list[Limit]] = defaultdict(list)
+    for limit in limits:
+        found[limit.preset, limit.edp or limit.name, limit.on_collapse].append(limit)
+    return [sorted(family, key=lambda limit: limit.limit) for family in found.values()]
+
+
+def fit_curves(evidence: Evidence) -> dict[Limit, Curve]:
+    case = evidence.case
+    groups = families(case.limits) if case.analysis["common_beta"] else [[limit] for limit in case.limits]
+    fit = _FITS[case.method]
+    return {limit: curve for group in groups for limit, curve in zip(group, fit(evidence, group), strict=True)}

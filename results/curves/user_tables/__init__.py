@@ -1,0 +1,1 @@
+"""Fitting a table of results from elsewhere, as `fragilis fit` does."""

@@ -1,0 +1,73 @@
+"""The annual rate of reaching a limit state: its fragility, integrated over a site's hazard curve."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.motions.errors import InputError
+from fragilis.motions.hazard.curves import HazardCurve, curve_for
+from fragilis.motions.units import Array
+from fragilis.results.curves.fits.curve import Curve
+from fragilis.results.curves.fragility import Fragility
+
+MUCH_BEYOND = 0.1
+REACH, POINTS = 9.0, 600  # in β on each side of the median
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """An annual `rate`, with the 90% interval that the fragility's own uncertainty gives it.
+
+    `beyond` is the share that comes from past the hazard curve's ends, where its last slopes are carried on.
+    `contributions` is the rate from each unit of ln im, at `levels`.
+    """
+
+    rate: float
+    low: float
+    high: float
+    beyond: float
+    levels: Array
+    contributions: Array
+
+    def probability(self, years: float = 50.0) -> tuple[float, float, float]:
+        """Of at least one exceedance in so many years, by Poisson's law; and its interval."""
+        rate, low, high = (-math.expm1(-years * each) for each in (self.rate, self.low, self.high))
+        return rate, low, high
+
+    @property
+    def note(self) -> str:
+        warning = f"Warning: {self.beyond:.0%} of the rate comes from beyond the hazard curve's ends. Extend the curve."
+        return warning * (self.beyond > MUCH_BEYOND)
+
+
+def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
+    """∫ P(x) |dλ(x)|, for a curve and a hazard curve in one intensity measure."""
+    if not curve.identified:
+        return Risk(math.nan, math.nan, math.nan, math.nan, np.zeros(0), np.zeros(0))
+    known, rates = np.log(hazard.levels), np.log(hazard.rates)
+    if known.size < 2:
+        raise InputError("a hazard curve needs two points with a rate above zero")
+    centre, spread = math.log(curve.median), max(curve.beta, curve.beta_high if curve.beta_high < 2 else 0, 1e-3)
+    wide = np.linspace(min(known[0], centre) - 1, max(known[-1], centre) + 3, POINTS // 3)
+    edges = np.unique(np.concatenate([centre + spread * np.linspace(-REACH, REACH, POINTS), wide, known]))
+    first, last = (np.diff(rates) / np.diff(known))[[0, -1]]
+    exceeding = np.exp(
+        np.interp(edges, known, rates) + first * (edges - known[0]).clip(max=0) + last * (edges - known[-1]).clip(min=0)
+    )
+    middles, arriving = (edges[1:] + edges[:-1]) / 2, -np.diff(exceeding)
+    arriving[-1] += exceeding[-1]
+    rate, low, high = curve.weighted(np.exp(middles), arriving)
+    parts = curve.probability(np.exp(middles)) * arriving
+    beyond = parts[(middles < known[0]) | (middles > known[-1])].sum() / (parts.sum() or 1)
+    return Risk(rate, low, high, float(beyond), np.exp(middles[:-1]), (parts / np.maximum(np.diff(edges), 1e-12))[:-1])
+
+
+def risks(fragilities: Sequence[Fragility], curves: Sequence[HazardCurve]) -> list[tuple[Fragility, Risk]]:
+    """Each with the hazard curve in its own intensity measure, or an error."""
+    return [
+        (each, annual_risk(each.curve, curve_for(curves, own.kind, own.period or 0.0, own.label, own.periods)))
+        for each in fragilities
+        for own in [each.intensity]
+    ]

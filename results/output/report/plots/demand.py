@@ -1,0 +1,116 @@
+"""Demand against intensity: IDA curves, stripes and clouds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from fragilis.motions.units import Array
+from fragilis.results.curves.capacity import first_crossing
+from fragilis.results.curves.evidence import Evidence
+from fragilis.results.curves.fits.cloud import LEAST_SPAN, power_law
+from fragilis.results.output.report.plots.style import FAINT, INK, fitting, legend_beside, log_axes, look
+from fragilis.results.store.runs import Limit
+
+MOST_TRACES, MOST_POINTS, MOST_LIMITS = 200, 3000, 8
+
+
+def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
+    """One demand along the bottom and intensity up the side, with its limits and the runs that did not finish."""
+    case = evidence.case
+    demand = np.array([run.outcome.demands.get(edp, np.nan) for run in evidence.runs])
+    status = np.array([run.outcome.status for run in evidence.runs])
+    first_preset = next(limit.preset for limit in case.limits if limit.edp == edp)
+    limits = [limit for limit in case.limits if limit.edp == edp and limit.preset in (first_preset, "")]
+    largest = max(limit.limit for limit in limits)
+    if case.method == "ida":
+        cap = case.analysis["collapse"].get(edp, np.inf)
+        right = 1.04 * cap if cap < 2 * largest else 1.35 * largest
+        _ida(ax, evidence, edp, max(right, 1.03 * largest))
+    else:
+        _points(ax, demand, evidence.im, status == "ok", marker="o", color=FAINT, label="Runs")
+        ok = (status == "ok") & (demand > 0)
+        if case.method == "cloud":
+            _regression(ax, evidence.im[ok], demand[ok])
+        else:
+            _stripe_fractiles(ax, evidence.im, np.where(status == "collapsed", np.inf, np.where(ok, demand, np.nan)))
+    shown = demand <= (ax.get_xlim()[1] if case.method == "ida" else np.inf)
+    _points(ax, demand, evidence.im, shown & (status == "collapsed"), marker=">", color=INK, label="Collapsed")
+    _points(ax, demand, evidence.im, ~np.isin(status, ("ok", "collapsed")), marker="x", color="#c00000", label="Failed")
+    for limit in limits[:MOST_LIMITS]:
+        colour, _ = look([other for other in case.limits if other.preset == limit.preset].index(limit))
+        ax.axvline(limit.limit, color=colour, linewidth=1, label=fitting(limit.name))
+    if case.method == "cloud" and (demand > 0).any():
+        log_axes(ax)
+    else:
+        ax.set_xlim(left=0)
+        ax.set_ylim(bottom=0)
+    about = case.demands[edp]
+    ax.set(xlabel=fitting(about["label"], 60) + f" ({about['unit']})" * bool(about["unit"]), ylabel=case.intensity.axis)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
+    legend_beside(ax)
+    return ax
+
+
+def _points(ax: Axes, demand: Array, im: Array, chosen: np.ndarray, **style: str) -> None:
+    rows = np.flatnonzero(chosen & np.isfinite(demand))
+    if rows.size > MOST_POINTS:
+        rows = np.random.default_rng(0).choice(rows, MOST_POINTS, replace=False)
+    if rows.size:
+        ax.plot(demand[rows], im[rows], linestyle="", markersize=3, **style)  # type: ignore[arg-type]
+
+
+def _fractiles(values: Array, axis: int = 0) -> Array:
+    """16, 50 and 84%, where an infinite value is a collapse or a limit not reached; NaN where that decides."""
+    huge = 1e300
+    fractiles = np.percentile(np.minimum(values, huge), [16, 50, 84], axis=axis)
+    return np.where(fractiles < huge * 1e-100, fractiles, np.nan)
+
+
+def _draw_fractiles(ax: Axes, demands: Sequence[Array], ims: Sequence[Array]) -> None:
+    ax.plot(demands[1], ims[1], color=INK, linewidth=1.8, label="Median")
+    ax.plot(demands[0], ims[0], "--", color=INK, linewidth=1.1, label="16% and 84%")
+    ax.plot(demands[2], ims[2], "--", color=INK, linewidth=1.1)
+
+
+def _ida(ax: Axes, evidence: Evidence, edp: str, right: float) -> None:
+    traces = list(evidence.traces().values())[:: 1 + len(evidence.traces()) // (5 * MOST_TRACES)]
+    lines = []
+    for trace in traces[:: 1 + len(traces) // MOST_TRACES]:
+        finished = [
+            (run.demands[edp], im) for im, run in sorted(trace.items()) if not run.failed and edp in run.demands
+        ]
+        lines.append([(0.0, 0.0), *finished])
+    ax.add_collection(LineCollection(lines, colors=FAINT, linewidths=0.6, label="Records"))
+
+    # Past the largest limit the hunt has stopped, so the fractiles are not known there.
+    grid = np.linspace(0, max(limit.limit for limit in evidence.case.limits if limit.edp == edp), 51)
+    capacities = np.zeros((len(traces), grid.size))
+    for column, demand in enumerate(grid[1:].tolist(), 1):
+        for row, trace in enumerate(traces):
+            bracket = first_crossing(trace, Limit("", edp, demand))
+            if bracket.low:
+                capacities[row, column] = bracket.estimate
+            elif np.isfinite(bracket.high):  # below the first run the response is taken as linear
+                capacities[row, column] = bracket.high * min(demand / trace[bracket.high].demands.get(edp, demand), 1)
+            else:
+                capacities[row, column] = np.inf
+    _draw_fractiles(ax, [grid] * 3, list(_fractiles(capacities)))
+    ax.set_xlim(0, right)
+    ax.set_ylim(0, 1.04 * evidence.im.max())
+
+
+def _stripe_fractiles(ax: Axes, im: Array, demand: Array) -> None:
+    levels = np.unique(im[~np.isnan(demand)])
+    if levels.size:
+        fractiles = np.array([_fractiles(demand[(im == level) & ~np.isnan(demand)]) for level in levels])
+        _draw_fractiles(ax, list(fractiles.T), [levels] * 3)
+
+
+def _regression(ax: Axes, im: Array, demand: Array) -> None:
+    if im.size > 2 and np.ptp(np.log(im)) >= LEAST_SPAN:
+        (intercept,), (slope,), (scatter,) = power_law(im, demand, np.ones((1, im.size)))
+        ends = np.array([im.min(), im.max()])
+        _draw_fractiles(ax, [np.exp(intercept + z * scatter) * ends**slope for z in (-1, 0, 1)], [ends] * 3)

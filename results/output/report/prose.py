@@ -1,0 +1,120 @@
+"""The report's sentences on how the curves were found, from the study as it was run."""
+
+from typing import Any
+
+from fragilis.results.curves.fits.bootstrap import FEWEST_GROUPS
+from fragilis.results.store.plan import Case
+
+
+def method_text(case: Case, motions: int) -> str:
+    analysis, im = case.analysis, case.intensity
+    if case.method == "ida":
+        return (
+            f"Incremental dynamic analysis. Each of the {motions} motions was scaled up in {im.label} until it passed "
+            f"every limit, collapsed the model or reached {analysis['max_im']:g} {im.unit}. Each capacity was then "
+            f"bracketed to within {analysis['tolerance'] * 100:g}%. Where a curve crosses a limit more than once, the "
+            "lowest crossing found is the capacity. A lognormal distribution was fitted to the capacities by maximum "
+            "likelihood, with a motion that never reached a limit taken as censored."
+        )
+    if case.method == "sov":
+        missing = ", with the missing mass" * analysis["sov"]["missing_mass"]
+        return (
+            "Separation of variables (EPRI TR-103959). Demands come from response-spectrum analysis of the model's "
+            f"modes, combined by {analysis['sov']['combination'].upper()}{missing}. The median capacity is the "
+            "spectrum's ordinate times the strength factor and the inelastic energy absorption factor. Each variable's "
+            "β is the logarithm of the capacity that is lost when it moves by one standard deviation. Spectra are "
+            "corrected for damping by Newmark and Hall's median factor."
+        )
+    if case.method == "bayesian":
+        return (
+            f"Bayesian updating. All {motions} motions were scaled to each of a few levels of {im.label}, placed "
+            "where they would best fix the motions' capacities. Each curve's lognormal priors on its median and β were "
+            "updated by a likelihood of the ratios of demand to limit, in which one motion's runs are correlated, "
+            "and a run that collapsed or failed is censored at what it had reached. The table gives posterior medians."
+        )
+    levels = ", ".join(f"{level:g}" for level in sorted(set(analysis["levels"])))
+    if case.method == "form":
+        return (
+            f"The first-order reliability method. Each of the {motions} motions was scaled to {im.label} of {levels} "
+            f"{im.unit}. At each, the design point of each limit state was found by the HL-RF iteration with a line "
+            f"search, with differences of {analysis['form']['step']:g} standard deviations. The probabilities were "
+            "averaged over the motions, and a lognormal curve was fitted to them by maximum likelihood."
+        )
+    if case.method == "stripes":
+        likelihood = "multinomial" if analysis["common_beta"] else "binomial"
+        return (
+            f"Multiple stripes. Each of the {motions} motions was scaled to {im.label} of {levels} {im.unit}. "
+            f"Lognormal curves were fitted to the exceedances by maximum {likelihood} likelihood."
+        )
+    scaled = "at its selected scale" if case.selected else "unscaled"
+    return (
+        f"Cloud analysis. Each of the {motions} motions was applied {scaled}, and the logarithm of the demand was "
+        f"regressed on that of {im.label}. Collapsed runs were kept out of the regression, and given a curve "
+        "of their own."
+    )
+
+
+def interval_text(case: Case, recordings: int) -> str:
+    analysis = case.analysis
+    if case.method == "sov":
+        return "Intervals of the median, and bands, are the 5% and 95% levels of confidence that βu gives."
+    if case.method == "bayesian":
+        return (
+            f"Intervals and bands are 90% credible, by sequential Monte Carlo (seed {analysis['seed']}). They show the "
+            "uncertainty from having few records and few stripes, not that of the model."
+        )
+    shared = "The states of each preset or demand share one β. " * (
+        analysis["common_beta"] and case.method in ("ida", "stripes")
+    )
+    if not analysis["resamples"]:
+        return shared
+    if recordings < FEWEST_GROUPS:
+        return f"{shared}There are no intervals: they need at least {FEWEST_GROUPS} recordings."
+    return (
+        f"{shared}Intervals are 90%, from {analysis['resamples']:,} resamples of the recordings (seed "
+        f"{analysis['seed']}), with the components of a recording drawn together. They show the uncertainty from "
+        "having few records, not that of the model."
+    )
+
+
+def integration_text(case: Case, reduced_modes: int, dynamics: dict[str, Any]) -> str:
+    analysis = case.analysis
+    if case.method == "sov":
+        return ""
+    scheme = " ".join(map(str, analysis["solver"]["integrator"] or ()))
+    caps = " or ".join(f"{edp} passed {cap:g}" for edp, cap in analysis["collapse"].items())
+    sentences = ["Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else ".")]
+    if reduced_modes:
+        sentences = [
+            f"The OpenSees model was reduced to {reduced_modes} modes and Ritz vectors, its hinges and a static "
+            "remainder. Any run that this could not follow is listed under another engine below."
+        ]
+    if dynamics["longest_step"]:
+        if reduced_modes:
+            sentences = [f"The OpenSees model was reduced to {reduced_modes} coupled modes and a static remainder."]
+        step = analysis["max_step"] or dynamics["longest_step"]
+        sentences.append(
+            f"Each whole record, and the free motion after it, was integrated in steps of at most {step:.2g} s."
+        )
+    elif analysis["trim"]:
+        sentences.append(
+            "A record's quiet ends were cut, and its step lengthened, only where linear oscillators of the model's "
+            "periods changed by under 1%."
+        )
+    else:
+        sentences.append("Every sample of each record was integrated.")
+    if analysis["max_step"] and not dynamics["longest_step"]:
+        sentences.append(f"Steps were split to at most {analysis['max_step']:g} s.")
+    sentences.append(f"A run stopped as collapsed once {caps}." if caps else "No demand was capped, so none collapsed.")
+    return " ".join(sentences)
+
+
+def damping_text(dynamics: dict[str, Any]) -> str:
+    if not dynamics["rayleigh"]:
+        return "Damping is whatever the model sets for itself."
+    on_mass, on_stiffness = dynamics["rayleigh"]
+    if dynamics["longest_step"]:
+        surface = f", and {on_mass:.4g} times the free surface's mass" if on_mass else ""
+        return f"Damping is {on_stiffness:.4g} times the wall's stiffness{surface}. The table gives each mode's ratio."
+    stiffness = f" + {on_stiffness:.4g} K, with the committed stiffness" if on_stiffness else ""
+    return f"Damping is {dynamics['damping'] * 100:g}% in the first mode: C = {on_mass:.4g} M{stiffness}."

@@ -1,0 +1,5 @@
+"""The store: a campaign's plan and runs as plain data, in one SQLite file."""
+
+from fragilis.results.store.database import FORMAT, StorageError, Store, reading, record_content, record_fields, writing
+
+__all__ = ["FORMAT", "StorageError", "Store", "reading", "record_content", "record_fields", "writing"]

@@ -1,0 +1,82 @@
+"""What a campaign set out to do, as the plain data that the store keeps."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from fragilis.results.store.runs import Limit
+
+
+@dataclass(frozen=True)
+class Intensity:
+    kind: str
+    label: str
+    unit: str
+    periods: list[float]
+    """Sa's period, or the ends of average Sa's band."""
+
+    @property
+    def period(self) -> float | None:
+        return self.periods[0] if len(self.periods) == 1 else None
+
+    @property
+    def axis(self) -> str:
+        return f"{self.label} ({self.unit})"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One structure, with the method and limit states that give its curves."""
+
+    name: str
+    method: str
+    intensity: Intensity
+    limits: list[Limit]
+    analysis: dict[str, Any]
+    """The study's [analysis] table, with its defaults."""
+    demands: dict[str, dict[str, Any]]
+    """Each demand's label and unit, and whether its peak is located."""
+    period: float | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """Swept values, by dotted key."""
+    samples: int = 0
+    """Sampled models, beside the nominal one."""
+    groups: dict[str, list[int]] = field(default_factory=dict)
+    """Each class's motions."""
+    expected_runs: int = 0
+    selected: bool = False
+    """Whether its motions were chosen to match a spectrum."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    study: dict[str, Any]
+    versions: dict[str, str]
+    cases: list[Case]
+    motions: list[list[dict[str, Any]]]
+    """For each motion, its components: the fields of a Record, with its digest for the samples."""
+    model: dict[str, Any]
+    """The first case's title, parameters, assumptions, modes and geometry."""
+    warnings: list[str]
+    hazard: dict[str, Any] | None = None
+    """The first case's SiteHazard."""
+
+    def to_data(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        def limit(fields: dict[str, Any]) -> Limit:
+            return Limit(**{**fields, "any_of": tuple(map(limit, fields["any_of"]))})
+
+        def case(fields: dict[str, Any]) -> Case:
+            limits = list(map(limit, fields["limits"]))
+            return Case(**{**fields, "intensity": Intensity(**fields["intensity"]), "limits": limits})
+
+        return cls(**{**data, "cases": [case(fields) for fields in data["cases"]]})
+
+    def motion_name(self, motion: int) -> str:
+        return " + ".join(component["name"] for component in self.motions[motion])
+
+    def recording(self, motion: int) -> str:
+        return self.motions[motion][0]["recording"]

@@ -1,0 +1,94 @@
+"""What is stored opens later and elsewhere, and a store that cannot be used is left alone."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import command, quakes, write_records
+from scripted import oscillator, quietly, study_of
+
+from fragilis.analysis import Motions, inspect, resume
+from fragilis.motions import InputError
+from fragilis.results import load
+from fragilis.results.store import FORMAT
+
+STORES = Path(__file__).parents[1] / "stores"
+
+
+def change(folder, statement):
+    with closing(sqlite3.connect(folder / "campaign.sqlite")) as store, store:
+        store.execute(statement)
+
+
+@pytest.fixture
+def kept(tmp_path):
+    return Path(shutil.copytree(STORES / "format1", tmp_path / "kept"))
+
+
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_each_formats_store_opens_whole(tmp_path, number):
+    """These stores are never made again: a later format adds its own beside them."""
+    folder = Path(shutil.copytree(STORES / f"format{number}", tmp_path / "kept"))
+    expected = {name: pd.read_csv(folder / f"{name}.csv") for name in ("runs", "fragility")}
+    results = load(folder)
+    for name, table in expected.items():
+        numbers = table.select_dtypes("number").dropna(axis=1, how="all")
+        pd.testing.assert_frame_equal(getattr(results, name)[numbers.columns], numbers, rtol=1e-6, check_dtype=False)
+    assert "For a paper" in results.report().read_text(encoding="utf-8")
+    assert inspect(folder, results.runs["run"][0]).status == "ok"
+    assert len(resume(folder, 1, report=False).runs) == len(expected["runs"])
+
+
+STRENGTH = {"model.parameters.period": {"distribution": "lognormal", "mean": 0.5, "cov": 0.05}}
+
+
+@pytest.mark.parametrize(
+    ("analysis", "more"),
+    [
+        ({"method": "ida"}, {"sweep": {"model.parameters.period": [0.4, 0.6]}}),
+        ({"levels": [0.2, 0.4]}, {"random": STRENGTH}),
+        ({"method": "form", "levels": [0.2]}, {"random": STRENGTH}),
+        ({"method": "bayesian"}, {}),
+    ],
+)
+def test_a_moved_campaign_resumes_without_its_study(tmp_path, analysis, more):
+    home = write_records(tmp_path / "home" / "records", 3, seconds=2.0).parent
+    study = study_of(oscillator(home), records=quakes(1), analysis=analysis, **more)
+    whole = quietly(study.model_copy(update={"motions": Motions(records=home / "records")}), home / "out", 1)
+    runs, curves = whole.runs.drop(columns="seconds"), whole.fragility
+    moved = Path(shutil.move(home / "out", tmp_path / "다른 곳"))
+    shutil.rmtree(home)
+    change(moved, "DELETE FROM runs WHERE rowid % 3 = 0")
+    resumed = resume(moved, 1, report=False, progress=False)
+    assert resumed.new_runs == whole.new_runs // 3
+    pd.testing.assert_frame_equal(resumed.runs.drop(columns="seconds"), runs)
+    pd.testing.assert_frame_equal(resumed.fragility, curves)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda folder: change(folder, f"PRAGMA user_version = {FORMAT + 1}"), "newer than this release"),
+        (lambda folder: change(folder, "DROP TABLE members"), "damaged"),
+        (lambda folder: change(folder, "UPDATE campaign SET value = '{' WHERE name = 'plan'"), "damaged"),
+        (lambda folder: change(folder, "UPDATE campaign SET value = '{}' WHERE name = 'plan'"), "damaged"),
+        (lambda folder: (path := folder / "campaign.sqlite").write_bytes(path.read_bytes()[:9000]), "damaged"),
+        (lambda folder: (folder / "campaign.sqlite").write_text("not a store at all, but long enough"), "damaged"),
+    ],
+)
+def test_a_store_that_cannot_be_used_is_refused_and_left(kept, damage, words):
+    damage(kept)
+    before = {path.name: path.read_bytes() for path in kept.iterdir()}
+    for action in (load, resume):
+        with pytest.raises(InputError, match=words):
+            action(kept)
+    assert {path.name: path.read_bytes() for path in kept.iterdir()} == before
+
+
+def test_the_command_resumes_a_folder_and_refuses_any_other(kept, tmp_path):
+    assert "Finished" in command("run", kept, "--jobs", 1).stdout
+    assert "give its study file" in command("run", kept, "--set", "model.height=7", code=2).stderr
+    assert "no campaign here" in command("run", tmp_path, code=2).stderr
