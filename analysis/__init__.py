@@ -3,15 +3,17 @@
 from fragilis.analysis.campaign.inspection import inspect
 from fragilis.analysis.campaign.launch import resume, run
 from fragilis.analysis.campaign.verification import verify
-from fragilis.analysis.engines.direct.modal import Mode
+from fragilis.analysis.engines.dynamics import Mode
 from fragilis.analysis.errors import CampaignError
 from fragilis.analysis.methods.form.assessment import Reliability, form
 from fragilis.analysis.probes.first_study.init import Started, init
 from fragilis.analysis.probes.floor_motions import FloorResponse, floor_response
 from fragilis.analysis.probes.modal_combination import SpectrumResponse
-from fragilis.analysis.probes.modes import modes, pushover
+from fragilis.analysis.probes.modes import modes
+from fragilis.analysis.probes.pushover import pushover
 from fragilis.analysis.probes.pushover import Pushover
-from fragilis.analysis.probes.site_hazard import hazard, spectrum_response
+from fragilis.analysis.probes.site_hazard import hazard
+from fragilis.analysis.probes.spectrum_response import spectrum_response
 from fragilis.analysis.study.column_tests.limits import ColumnTests
 from fragilis.analysis.study.hazard_section import Hazard
 from fragilis.analysis.study.loading import load_study

@@ -13,8 +13,9 @@ from fragilis.models.demands import Demand, Signal
 from fragilis.models.errors import ModelError
 from fragilis.models.interception import listening
 from fragilis.models.limits import LimitState
-from fragilis.models.listing import listing
 from fragilis.models.parameters import Parameters
+from fragilis.models.scripted import Scripted
+from fragilis.models.yielding import Yielding
 
 GRAVITY = 9.80665
 
@@ -39,80 +40,6 @@ class Sway:
 
     node: int
     height: float | None
-
-
-@dataclass(frozen=True)
-class Hinge:
-    """A bilinear spring with kinematic hardening: item `index` of a zero-length element's basic forces."""
-
-    element: int
-    index: int
-    stiffness: float
-    strength: float
-    hardening: float
-    """Slope of force against plastic deformation."""
-
-
-@dataclass(frozen=True)
-class Guard:
-    """Some part is elastic only while this signal stays within its bounds. `what` says what then happens."""
-
-    signal: Signal
-    low: float
-    high: float
-    what: str
-
-
-@dataclass(frozen=True)
-class Yielding:
-    """A model's word that it is elastic but for these hinges, while its guards hold.
-
-    Its masses must be at nodes, and its constraints only `fix` and `equalDOF`.
-    """
-
-    hinges: tuple[Hinge, ...]
-    guards: tuple[Guard, ...] = ()
-
-
-@dataclass(frozen=True)
-class Reserve:
-    """How a structure goes from first yield to a limit, as its forces under a spectrum are scaled up."""
-
-    at_yield: float
-    at_limit: float
-    """Factors on those forces."""
-    ductility: float
-    """ΣWδ at the limit, over ΣWδ at first yield."""
-    working: dict[str, list[float]]
-    """Columns of a table, for a checker."""
-
-
-@dataclass(frozen=True)
-class Trace:
-    """A script's commands in brief: a digest of their order, and a sum over the logarithms of their numbers."""
-
-    digest: str
-    logarithms: float
-
-    def matches(self, other: "Trace") -> bool:
-        """Whether two builds were the same, but for round-off such as an eigen solver's."""
-        return self.digest == other.digest and abs(self.logarithms - other.logarithms) < 2e-3
-
-
-@dataclass(frozen=True)
-class Scripted:
-    """What was learnt from running a user's script."""
-
-    trace: Trace
-    draws_random: bool
-    own_earthquake: str
-    """Where it was stopped at an earthquake of its own, as a file and a line; else empty."""
-    excitations: tuple[tuple[int | None, float], ...]
-    """That earthquake's directions, each with the factor on its record."""
-    damped: bool
-    """Whether it sets Rayleigh or modal damping."""
-    eigenvalues: tuple[float, ...]
-    """All that it asked for, in (rad/s)². Its damping usually comes from them."""
 
 
 @dataclass(frozen=True)
@@ -143,7 +70,11 @@ class Structure:
 
 
 class Model(Parameters):
-    """A frozen set of parameters that can issue its OpenSees commands."""
+    """A frozen set of parameters that can issue its OpenSees commands.
+
+    A structure writes `build`, and usually `presets`. What the report says of it is optional, and is set out in
+    `description.py`.
+    """
 
     title: ClassVar[str]
     default_presets: ClassVar[tuple[str, ...]] = ()
@@ -163,54 +94,6 @@ class Model(Parameters):
         """Sets of limit states that follow from the model's own parameters."""
         return {}
 
-    def member_demands(self, edp: str) -> dict[str, str]:
-        """Where a demand is the largest of several members', each one's own demand. Each then gets its own curves."""
-        return {}
-
-    def reserve(self, edp: str, limit: float, peaks: Mapping[str, Any]) -> Reserve | None:
-        """From each demand's peaks at its places under a spectrum. None takes the model as linear up to this limit."""
-        return None
-
-    def linear_limit(self, edp: str, limit: float) -> float:
-        """What stands for a limit in a linear analysis. By default itself, by the rule of equal displacements."""
-        return limit
-
-    def capacity_variables(self) -> dict[str, dict[str, Any]]:
-        """The model's own rows in the table for separation of variables."""
-        return {}
-
-    def warnings(self) -> list[str]:
-        """About parameters that are allowed but doubtful."""
-        return []
-
-    def assumptions(self) -> list[str]:
-        """Sentences for the report: what the model includes, and what it leaves out."""
-        return []
-
-    def listed(self) -> list[tuple[str, Any, str]]:
-        """Each parameter's name, value and meaning, for the report."""
-        return [row for row in listing(self) if row[0] != "type"]
-
-    def derived(self) -> dict[str, str]:
-        """Quantities that follow from the parameters, with their units, for the report."""
-        return {}
-
-    def sketch(self) -> list[dict[str, Any]]:
-        """Panels for the report to draw, each with a title and shapes (see `sketch.py`); none for a plain frame."""
-        return []
-
-    def attachments(self) -> dict[str, bytes]:
-        """The contents that `identity` names by digest."""
-        return {}
-
-    def surroundings(self) -> dict[str, Any]:
-        """What else it takes to restore the model, though it has no bearing on the response."""
-        return {}
-
-    def identity(self) -> dict[str, Any]:
-        """Everything that decides the response, as plain data."""
-        return self.model_dump(mode="json")
-
     @contextmanager
     def built(self, assembler: Assembler | None = None) -> Iterator[Structure]:
         """Hold this model as the process's one OpenSees model. It is rebuilt because `reset` is unreliable."""
@@ -224,22 +107,6 @@ class Model(Parameters):
             yield as_assembled(structure, assembler)
         finally:
             ops.wipe()
-
-
-class CoupledModel(Model):
-    """A linear model that holds liquid. Its Structure has a `coupling`."""
-
-    def reference(self) -> tuple[Self, float]:
-        """A model that differs from this one only in the stiffness of all its solid, and this one's over that."""
-        return self, 1.0
-
-    def fault_at_rest(self, demands: Mapping[str, float]) -> str | None:
-        """Why a model with these demands under gravity alone is not worth shaking."""
-        return None
-
-    def hydrostatic_gradient(self) -> float:
-        """In Pa for each metre of depth."""
-        raise NotImplementedError
 
 
 def as_assembled(structure: Structure, assembler: Assembler) -> Structure:

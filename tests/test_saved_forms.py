@@ -6,7 +6,7 @@ import pytest
 
 from fragilis.analysis import Study, load_study
 from fragilis.analysis.study.column_tests.specimens import read_specimens
-from fragilis.analysis.study.protocol import read_protocol
+from fragilis.analysis.study.cyclic_loading import read_protocol
 from fragilis.analysis.study.stick_table import read_stick
 from fragilis.analysis.study.variations import cases
 from fragilis.motions import InputError, load_records, read

@@ -1,1 +1,1 @@
-"""A campaign's life: preparing it, running it, resuming it and checking it."""
+"""From a study to a filled store: its cases, their runs, resuming, and looking into or verifying a run."""

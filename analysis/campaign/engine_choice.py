@@ -1,48 +1,79 @@
-"""Choosing each specimen's engine, and reducing those that take the reduced one."""
+"""Giving each specimen the first engine that can take it, and letting that engine prepare."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 
-from fragilis.analysis.engines.direct.examination import Survey
-from fragilis.analysis.engines.shaking import SharedFile
-from fragilis.analysis.engines.table import write_reduction
+from fragilis.analysis.engines.task import AUTO, OPENSEES
 from fragilis.analysis.methods.cases import Specimen
-from fragilis.analysis.probes.surveying import patience, value_of
+from fragilis.analysis.probes.replies import patience, value_of
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.analysis.workers.supervisor import Reply
 
 
-def assign_engines(
-    specimens: list[tuple[Study, Specimen]], pool: Pool, scratch: Path
-) -> tuple[list[Specimen], list[str]]:
-    """The specimens with their engines, and a warning wherever `auto` had to give up a reduction that it tried."""
-    futures, obstacles = {}, []
-    for study, specimen in specimens:
-        survey, obstacle = specimen.survey, None
-        if isinstance(survey, Survey) and study.analysis.engine != "opensees" and study.analysis.method != "sov":
-            obstacle = "the study names its own integrator" if study.analysis.solver.integrator else survey.obstacle
-            if not obstacle and specimen.reduction_digest not in futures:
-                arguments = specimen.model, survey.dynamics, scratch / specimen.reduction_digest
-                futures[specimen.reduction_digest] = pool.submit(
-                    write_reduction, *arguments, timeout=patience(study.analysis.timeout)
-                )
-        obstacles.append(obstacle)
+class EngineChoice:
+    """What an engine prepares goes into `scratch`, once for all the specimens that can share it."""
 
-    assigned, warnings = [], []
-    for (study, specimen), obstacle in zip(specimens, obstacles, strict=True):
-        if study.analysis.engine != "opensees" and not obstacle and specimen.reduction_digest in futures:
-            reply = futures[specimen.reduction_digest].result()
+    def __init__(self, pool: Pool, scratch: Path) -> None:
+        self._pool = pool
+        self._scratch = scratch
+        self._preparing: dict[str, Future[Reply]] = {}
+        self.warnings: list[str] = []
+        """Wherever "auto" had to give up an engine that it tried."""
+
+    def assign(self, specimens: list[tuple[Study, Specimen]]) -> list[Specimen]:
+        candidates = [_candidates(study, specimen) for study, specimen in specimens]
+        # All first choices start at once, to keep every worker busy.
+        for (study, _), options in zip(specimens, candidates, strict=True):
+            self._start(study, options[0])
+        return [self._first_ready(study, options) for (study, _), options in zip(specimens, candidates, strict=True)]
+
+    def _start(self, study: Study, specimen: Specimen) -> None:
+        key = specimen.survey and specimen.basis_digest
+        if specimen.survey and key and key not in self._preparing:
+            arguments = specimen.model, specimen.survey.dynamics, self._scratch / key
+            timeout = patience(study.analysis.timeout)
+            self._preparing[key] = self._pool.submit(specimen.engine.prepare, *arguments, timeout=timeout)
+
+    def _first_ready(self, study: Study, options: list[Specimen]) -> Specimen:
+        for specimen in options:
+            self._start(study, specimen)
+            key = specimen.survey and specimen.basis_digest
+            if not key:
+                return specimen
+            reply = self._preparing[key].result()
             if not isinstance(reply.value, Fault):
-                integration = replace(specimen.integration, engine=study.analysis.engine)
-                file = SharedFile(scratch / specimen.reduction_digest, specimen.reduction_digest)
-                specimen = replace(specimen, integration=integration, reduction=file, modes=reply.value)
-            elif reply.value.kind == "machine":
+                return replace(specimen, prepared=SharedFile(self._scratch / key, key), prepared_size=reply.value)
+            if reply.value.kind == "machine":
                 value_of(reply, study)
-            else:
-                obstacle = reply.value.message
-                warnings.append(f"The reduced engine cannot take this model, so OpenSees does: {obstacle}.")
-        if obstacle and study.analysis.engine == "reduced":
-            raise study.error("analysis.engine", f'the reduced engine cannot take this model: {obstacle}. Use "auto"')
-        assigned.append(specimen)
-    return assigned, warnings
+            name, obstacle = specimen.engine_name, reply.value.message
+            if study.analysis.engine != AUTO:
+                raise _refusal(study, obstacle)
+            self.warnings.append(f"The {name} engine cannot take this model, so OpenSees does: {obstacle}.")
+        raise AssertionError("the last engine takes every model, and prepares nothing")
+
+
+def _candidates(study: Study, specimen: Specimen) -> list[Specimen]:
+    """The specimen on each engine that may take it, in the order to try them."""
+    wanted = study.analysis.engine
+    if not specimen.survey or wanted == OPENSEES or study.analysis.method == "sov":
+        return [specimen]
+    obstacles = specimen.survey.obstacles
+    if wanted != AUTO:
+        obstacle = obstacles.get(wanted, "it is for another kind of structure")
+        if obstacle:
+            raise _refusal(study, obstacle)
+    on_a_fast_engine = replace(specimen.integration, engine=wanted)
+    return [
+        specimen if name == OPENSEES else replace(specimen, engine_name=name, integration=on_a_fast_engine)
+        for name, obstacle in obstacles.items()
+        if not obstacle and wanted in (AUTO, name)
+    ]
+
+
+def _refusal(study: Study, obstacle: str) -> Exception:
+    message = f'the {study.analysis.engine} engine cannot take this model: {obstacle}. Use "auto"'
+    return study.error("analysis.engine", message)

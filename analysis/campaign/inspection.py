@@ -8,16 +8,23 @@ from typing import Self
 
 import numpy as np
 
-from fragilis.analysis.campaign.scheduler import outcome_of
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.campaign.recipe import Recipe
+from fragilis.analysis.engines.running import shake
+from fragilis.analysis.engines.table import engines_for
+from fragilis.analysis.probes.replies import outcome_with
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Integration, Shaking, Task
-from fragilis.analysis.probes.surveying import patience
+from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models.demands import Demand, displacement
 from fragilis.models.registry import restore
-from fragilis.models.structure import Command, CoupledModel, Model
+from fragilis.models.structure import Command
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.record import Motion
 from fragilis.motions.units import Array
@@ -25,38 +32,6 @@ from fragilis.results import store
 from fragilis.results.history import GROUND, SHEAR, SWAY, RunHistory
 from fragilis.results.store.plan import Plan
 from fragilis.results.store.runs import KEY_LENGTH, Outcome
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What the store keeps of how a run was made."""
-
-    model: Model
-    motion: Motion
-    scale: float
-    integration: Integration
-    timeout: float
-    chosen_solver: dict[str, Command]
-
-    @classmethod
-    def stored(cls, stored: store.Store, key: str) -> Self:
-        recipe = stored.recipes(key)[key]
-        described = json.loads(stored.content(recipe["specimen"]))
-        return cls(
-            restore(described["model"], recipe["surroundings"], stored.content),
-            Motion(tuple(stored.record(fields) for fields in recipe["records"])),
-            recipe["scale"],
-            Integration.from_data(described["integration"]),
-            max(case["analysis"]["timeout"] for case in stored.get("plan")["cases"]),
-            {name: tuple(command) for name, command in recipe.get("solver", {}).items()},
-        )
-
-    def task(self) -> Task:
-        """In a worker, since it builds the model. A run that was stored without a correction now gets it."""
-        found = survey(self.model, self.integration.solver, self.integration.corrections.seed or 0)
-        integration = replace(self.integration, corrections=found.corrections)
-        shaken = self.model, found.dynamics, self.motion, self.scale
-        return Task(*shaken, integration, self.timeout, chosen_solver=self.chosen_solver)
 
 
 def inspect(
@@ -86,11 +61,12 @@ def inspect(
             return RunHistory(key[:KEY_LENGTH], "a model that could not be built", before, before, {}, before.message)
         recipe = Recipe.stored(stored, key)
     title = f"{recipe.motion.name}, scaled by {recipe.scale:.4g}"
-    recipe = recipe if trim is None else replace(recipe, integration=replace(recipe.integration, trim=trim))
+    if trim is not None:
+        recipe = replace(recipe, integration=replace(recipe.integration, trim=trim))
     with local_pool(1) as pool:
-        reply = pool.submit(_record_everything, recipe, before, timeout=patience(recipe.timeout)).result()
-    value, histories = (reply.value, {}) if isinstance(reply.value, Fault) else reply.value
-    return RunHistory(key[:KEY_LENGTH], title, outcome_of(replace(reply, value=value)), before, histories, reply.log)
+        reply = pool.submit(_record_everything, recipe, before.engine, timeout=patience(recipe.timeout)).result()
+    outcome, histories = outcome_with(reply, {})
+    return RunHistory(key[:KEY_LENGTH], title, outcome, before, histories, reply.log)
 
 
 def _find(stored: store.Store, plan: Plan, record: str | None, im: float | None, case: str | None, sample: int) -> str:
@@ -111,48 +87,17 @@ def _find(stored: store.Store, plan: Plan, record: str | None, im: float | None,
     return min(runs, key=lambda run: abs(run.im - (im or 0))).key
 
 
-def _record_everything(recipe: Recipe, before: Outcome) -> tuple[Outcome, dict[str, Array]]:
-    task = recipe.task()
-    if isinstance(task.model, CoupledModel):
-        return _record_coupled(task, task.model, before)
-    with task.built() as structure:
-        loop = {}
-        if structure.sway and structure.base_shear:
-            top = {displacement(structure.sway.node, structure.directions[0]): 1.0}
-            # With no accuracy asked of them, they leave the reduced engine's choice of modes as it was.
-            loop = {
-                name: Demand(name, "", [signal], accuracy=1e9)
-                for name, signal in ((SWAY, top), (SHEAR, structure.base_shear))
-            }
-        structure = replace(structure, demands={**structure.demands, **loop})
-        shaking: Shaking
-        if before.engine == "reduced":
-            from fragilis.analysis.engines.hinges.mode_choice import reduce
-            from fragilis.analysis.engines.hinges.stepping import ReducedShaking
-
-            shaking = ReducedShaking(task, reduce(task.model, structure, task.dynamics), keep_history=True)
-        else:
-            shaking = DirectShaking(task, structure, keep_history=True)
-        outcome = shaking.run()
-    demands = {name: value for name, value in outcome.demands.items() if name not in loop}
+def _record_everything(recipe: Recipe, engine_name: str) -> tuple[Outcome, dict[str, Array]]:
+    """On the engine that made the stored run."""
+    task = replace(recipe.task(), hysteresis=True)
+    outcome, shaking = shake(engines_for(task.model)[engine_name], task, keep_history=True)
+    demands = {name: value for name, value in outcome.demands.items() if name not in (SWAY, SHEAR)}
     return replace(outcome, demands=demands), _histories(shaking)
 
 
-def _record_coupled(task: Task, model: CoupledModel, before: Outcome) -> tuple[Outcome, dict[str, Array]]:
-    from fragilis.analysis.engines.coupled.cache import modes_of
-    from fragilis.analysis.engines.coupled.stepping import CoupledShaking, ModalShaking
-
-    shaking: Shaking
-    if before.engine == "reduced":
-        shaking = ModalShaking(task, modes_of(model), keep_history=True)
-        return shaking.run(), _histories(shaking)
-    with model.built() as structure:
-        shaking = CoupledShaking(task, structure, keep_history=True)
-        return shaking.run(), _histories(shaking)
-
-
 def _histories(shaking: Shaking) -> dict[str, Array]:
-    layout, series = shaking.layout, {GROUND: shaking.ground_at(0, shaking.steps + 1).T / shaking.g}
+    layout = shaking.layout
+    series = {GROUND: shaking.ground_at(0, shaking.steps + 1).T / shaking.g}
     for name, demand in layout.demands.items():
         if name in shaking.envelopes:
             series[name] = np.concatenate(shaking.envelopes[name])[:, None]

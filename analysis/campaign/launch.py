@@ -8,9 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fragilis.analysis.campaign.preparation import Preparation
-from fragilis.analysis.campaign.progress import progress_display, warn
-from fragilis.analysis.campaign.scheduler import Runner
-from fragilis.analysis.campaign.solver_choice import Choices
+from fragilis.analysis.campaign.progress import progress_display
+from fragilis.analysis.errors import warn
+from fragilis.analysis.campaign.scheduler import Scheduler
+from fragilis.analysis.campaign.kept_solvers import Choices
 from fragilis.analysis.campaign.stored_cases import case_data, corrected_plan, stored_cases
 from fragilis.analysis.campaign.stored_plan import describe, inputs, versions
 from fragilis.analysis.errors import CampaignError
@@ -43,13 +44,14 @@ def run(
     only the store is written. With the address of a Dask `scheduler`, its workers make the runs, and `jobs` here,
     by default one, only check the models first.
     """
-    own = as_study(study)
-    folder = Path("runs", own.name) if out is None else Path(out)
-    if (earlier := own.analysis.bayesian.prior_from) and (own.folder / earlier).resolve() == folder.resolve():
-        raise own.error("analysis.bayesian.prior_from", "a campaign cannot be its own prior. Choose another folder")
+    loaded = as_study(study)
+    folder = Path("runs", loaded.name) if out is None else Path(out)
+    earlier = loaded.analysis.bayesian.prior_from
+    if earlier and (loaded.folder / earlier).resolve() == folder.resolve():
+        raise loaded.error("analysis.bayesian.prior_from", "a campaign cannot be its own prior. Choose another folder")
 
     def begin(pool: Pool, scratch: Path, stack: ExitStack) -> tuple[store.Store, list[Case]]:
-        prepared = Preparation(own, pool, scratch, _earlier_solvers(folder))
+        prepared = Preparation(loaded, pool, scratch, _earlier_solvers(folder))
         warn(prepared.warnings)
         stored = stack.enter_context(store.writing(folder))
         stored.begin(describe(prepared), inputs(prepared))
@@ -89,9 +91,10 @@ def resume(
         cases = stored_cases(stored, plan, pool, scratch)
         corrected = corrected_plan(plan, stored.get("cases"), cases)
         warn(warning for warning in corrected.warnings if warning not in plan.warnings)
-        if (here := versions())["openseespy"] != plan.versions["openseespy"]:
+        here = versions()
+        if here["openseespy"] != plan.versions["openseespy"]:
             warn([f"The runs were made with OpenSeesPy {plan.versions['openseespy']}, so all are made anew."])
-        described = [(own.digest, own.description) for case in cases for own in case.specimens]
+        described = [(specimen.digest, specimen.description) for case in cases for specimen in case.specimens]
         stored.begin(replace(corrected, versions=here), described)
         kept = zip(cases, stored.get("cases"), strict=True)
         stored.set("cases", [{**case_data(case), "study": data["study"]} for case, data in kept])
@@ -117,7 +120,7 @@ def _carry_out(
         stored, cases = begin(local, Path(scratch), lock)
         try:
             with progress_display(progress) as display:
-                Runner(cases, stored, cluster or local, retry_failed).run(display)
+                Scheduler(cases, stored, cluster or local, retry_failed).run(display)
         except CampaignError as error:
             stopped = error
         finally:

@@ -1,20 +1,21 @@
 """Making a study ready to run. Every check that can refuse it is made here, before anything is stored."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fragilis.analysis.campaign.engine_choice import assign_engines
-from fragilis.analysis.campaign.solver_choice import Choices, assign_solvers
-from fragilis.analysis.engines.direct.examination import Survey
-from fragilis.analysis.engines.shaking import Integration, Task
-from fragilis.analysis.engines.table import draw_fields
-from fragilis.analysis.methods import METHODS
-from fragilis.analysis.methods.cases import Case, Specimen, Subject, moved_limits
-from fragilis.analysis.probes.surveying import patience, survey_all, value_of
+from fragilis.analysis.campaign.engine_choice import EngineChoice
+from fragilis.analysis.campaign.kept_solvers import Choices, with_solver
+from fragilis.analysis.campaign.study_checks import check_demands, check_hazard, check_step
+from fragilis.analysis.engines.table import reference_engine
+from fragilis.analysis.methods.cases import Case, Specimen, Subject, first_survey, moved_limits
+from fragilis.analysis.methods.table import METHODS
+from fragilis.analysis.probes.replies import outcome_of, patience, value_of
+from fragilis.analysis.probes.survey import ask_all, integration_of, survey
 from fragilis.analysis.study import variations
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.study.suites import Suites
@@ -22,17 +23,10 @@ from fragilis.analysis.study.variations import MOST_MODELS, Variation
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
-from fragilis.models.demands import Demand
-from fragilis.models.parameters import suggestion
 from fragilis.models.script.model import Script
-from fragilis.models.structure import CoupledModel, Model
-from fragilis.motions.errors import InputError
-from fragilis.motions.hazard.curves import HazardCurve, curve_for
+from fragilis.models.structure import Model
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion
-from fragilis.results.store.runs import Outcome
-
-STEPS_IN_A_PERIOD = 10  # fewer, and Newmark's method lengthens the period by over 3%
 
 
 class Preparation:
@@ -43,99 +37,95 @@ class Preparation:
         self.study = study
         self.solvers = dict(solvers or {})
         self.warnings: dict[str, None] = {}
+        self._pool = pool
         self._suites = Suites(study, self.warnings)
         self.motions = self._suites.numbers
         self._intensity: Callable[[IntensityMeasure, Motion], float] = cache(IntensityMeasure.of)
 
-        cases = variations.with_medians(variations.cases(study))
-        for case in cases:
+        swept = variations.with_medians(variations.cases(study))
+        samples = self._samples(swept)
+        choice = EngineChoice(pool, scratch)
+        specimens = iter(choice.assign(self._surveyed(swept, samples)))
+        self._warn(choice.warnings)
+        self.cases = []
+        for index, (variation, models) in enumerate(zip(swept, samples, strict=True)):
+            case = self._case(index, variation, list(islice(specimens, len(models))))
+            findings = METHODS[case.study.analysis.method].prepare(case, pool)
+            self.cases.append(replace(case, findings=findings))
+        self.fields = self._fields()
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        self.warnings |= dict.fromkeys(warnings)
+
+    def _samples(self, swept: list[Variation]) -> list[list[Variation]]:
+        """Each case's models: the nominal one, and then any that are sampled."""
+        study, counts = self.study, []
+        for case in swept:
             if isinstance(case.study.model, Script) and not case.study.edps:
                 raise study.error("edps", 'none given. Add one, as in roof = { kind = "displacement", node = 3 }')
             if not case.study.limits():
                 raise study.error("limit_states", 'none given. Add one, as in repair = { edp = "drift", limit = 0.02 }')
-            self.warnings |= dict.fromkeys(variations.check_random(case.study))
-        counts = [
-            each.analysis.samples * self._suites.count(each) * (each.analysis.method != "form")
-            for each in (case.study for case in cases)
-        ]
-        if study.random and sum(counts) > MOST_MODELS:
+            self._warn(variations.check_random(case.study))
+        for case in swept:
+            analysis = case.study.analysis
+            records = self._suites.count(case.study)
+            counts.append(0 if analysis.method == "form" else analysis.samples * records)
+        if not study.random:
+            return [[Variation("", {}, case.study)] for case in swept]
+        if sum(counts) > MOST_MODELS:
             raise study.error("random", f"{sum(counts):,} sampled models are more than the limit of {MOST_MODELS:,}")
-        models = [
-            variations.samples(case.study, count) if study.random else [Variation("", {}, case.study)]
-            for case, count in zip(cases, counts, strict=True)
+        return [variations.samples(case.study, count) for case, count in zip(swept, counts, strict=True)]
+
+    def _surveyed(self, swept: list[Variation], samples: list[list[Variation]]) -> list[tuple[Study, Specimen]]:
+        """Every case's specimens in one list, each with its study."""
+        places = [
+            (case, number, sample)
+            for case, models in zip(swept, samples, strict=True)
+            for number, sample in enumerate(models)
         ]
-        surveyed = survey_all([model.study for own in models for model in own], pool)
-        if all(isinstance(reply.value, Fault) for _, reply in surveyed):
-            value_of(surveyed[0][1], study)
-        each_model = [
-            (case, sample, model) for case, own in zip(cases, models, strict=True) for sample, model in enumerate(own)
-        ]
+        answers = ask_all(survey, [sample.study for _, _, sample in places], self._pool)
+        if all(isinstance(reply.value, Fault) for _, reply in answers):
+            value_of(answers[0][1], self.study)
         specimens = [
-            (place[2].study, self._specimen(*place, *found)) for place, found in zip(each_model, surveyed, strict=True)
+            (sample.study, self._specimen(case, number, sample, model, reply))
+            for (case, number, sample), (model, reply) in zip(places, answers, strict=True)
         ]
-        assigned, warnings = assign_engines(assign_solvers(specimens, pool, self.solvers), pool, scratch)
-        self.warnings |= dict.fromkeys(warnings)
-        ready = iter(assigned)
-        self.cases = []
-        for index, (variation, own) in enumerate(zip(cases, models, strict=True)):
-            made = self._case(index, variation, [next(ready) for _ in own])
-            self.cases.append(replace(made, findings=METHODS[made.study.analysis.method].prepare(made, pool)))
-        self.fields = self._fields(pool)
+        return [(study, with_solver(study, specimen, self._pool, self.solvers)) for study, specimen in specimens]
 
-    def _fields(self, pool: Pool) -> dict[str, Any]:
-        """A tank's stresses, pressures and modes, for the report."""
-        case = self.cases[0]
-        nominal, analysis = case.specimens[0], case.study.analysis
-        if not isinstance(nominal.model, CoupledModel) or not isinstance(nominal.survey, Survey) or not case.subjects:
-            return {}
-        fixed = nominal.model, nominal.survey.dynamics
-        tasks = [
-            Task(
-                *fixed,
-                each.motion,
-                analysis.snapshot / each.intensity,
-                nominal.integration,
-                reduction=nominal.reduction,
-            )
-            for each in case.subjects
-            if each.specimen is nominal
-        ]
-        reply = pool.submit(draw_fields, nominal.model, tasks, timeout=patience(analysis.timeout)).result()
-        return {**value_of(reply, case.study), "im": analysis.snapshot}
-
-    def _specimen(self, case: Variation, sample: int, variation: Variation, model: Model, reply: Reply) -> Specimen:
-        study, found = variation.study, reply.value
-        analysis = study.analysis
-        integration = Integration(analysis.trim, analysis.max_step, study.collapse, analysis.solver.commands())
-        if isinstance(found, Fault):
-            place = ", ".join(filter(None, [f"case {case.name}" * bool(case.values), variation.name]))
+    def _specimen(self, case: Variation, number: int, sample: Variation, model: Model, reply: Reply) -> Specimen:
+        study, nominal = sample.study, number == 0
+        case_name = f"case {case.name}" if case.values else ""
+        found, unbuilt = None, None
+        if isinstance(reply.value, Fault):
+            fault = reply.value
+            place = ", ".join(filter(None, [case_name, sample.name]))
             # An unstable sample is one of the model's outcomes, but an unstable case is a mistake in the study.
-            if found.kind == "machine" or (found.kind == "refused" and not sample):
+            if fault.kind == "machine" or (fault.kind == "refused" and nominal):
                 value_of(reply, study, f" ({place})")
-            self.warnings[f"The model for {place} cannot be built, so its runs fail: {found.message}"] = None
-            found = Outcome("timeout" if found.kind == "timeout" else "crashed", message=reply.explained())
+            self._warn([f"The model for {place} cannot be built, so its runs fail: {fault.message}"])
+            unbuilt = replace(outcome_of(reply), seconds=0.0)
         else:
-            self.warnings |= dict.fromkeys(found.warnings)
-            integration = replace(integration, corrections=found.corrections)
-            self._check_demands(study, found.demands)
-            if found.fault and not sample:
-                raise study.error("model", found.fault + f" (case {case.name})" * bool(case.values))
+            found = reply.value
+            self._warn(found.warnings)
+            self._warn(check_demands(study, found.demands))
+            if found.fault and nominal:
+                raise study.error("model", f"{found.fault} ({case_name})" if case_name else found.fault)
         limits = moved_limits(study, case.study.limits()) if study.random else {}
-        return Specimen(sample, variation.values, model, integration, found, limits=limits)
+        return Specimen(number, sample.values, model, integration_of(study, found), found, unbuilt, limits)
 
     def _case(self, index: int, case: Variation, specimens: list[Specimen]) -> Case:
         study, analysis = case.study, case.study.analysis
         measure = IntensityMeasure.parse(analysis.im, analysis.combine)
         # Samples share the nominal model's period, since their curve needs one intensity measure.
-        built = next((each.survey for each in specimens if isinstance(each.survey, Survey)), None)
+        built = first_survey(specimens)
         suite = self._suites.suite(study, built)
         motions = list(suite.scales)
         if built:
             measure = measure.at(built.dynamics.period)
         if built and suite.hazard and suite.hazard.curves:
-            self._check_hazard(study, measure, suite.hazard.curves)
+            self._warn(check_hazard(study, measure, suite.hazard.curves))
         if built and motions:
-            self._check_step(study, built, motions)
+            self._warn(check_step(study, built.dynamics, motions))
 
         def subject(specimen: Specimen, motion: Motion) -> Subject:
             known = built or measure == measure.at(1.0)
@@ -144,43 +134,23 @@ class Preparation:
                 raise study.error("analysis.im", f"{motion.name} has no {measure.label} to scale. Leave it out")
             return Subject(index, specimen, motion, self.motions[motion], intensity, suite.scales[motion])
 
-        subjects = [subject(specimens[0], motion) for motion in motions]
-        subjects += [subject(specimen, motions[n % len(motions)]) for n, specimen in enumerate(specimens[1:])]
-        indices = {name: [self.motions[motion] for motion in own] for name, own in suite.groups.items()}
-        return Case(case.name, case.values, study, measure, study.limits(), specimens, subjects, indices, suite.hazard)
+        nominal, *sampled = specimens
+        subjects = [subject(nominal, motion) for motion in motions]
+        subjects += [subject(specimen, motions[turn % len(motions)]) for turn, specimen in enumerate(sampled)]
+        groups = {name: [self.motions[motion] for motion in members] for name, members in suite.groups.items()}
+        return Case(case.name, case.values, study, measure, study.limits(), specimens, subjects, groups, suite.hazard)
 
-    def _check_hazard(self, study: Study, measure: IntensityMeasure, curves: list[HazardCurve]) -> None:
-        try:
-            period = measure.periods[0] if measure.kind == "sa" else 0.0
-            curve_for(curves, measure.kind, period, measure.label, measure.periods)
-        except InputError as error:
-            if study.hazard and study.hazard.curves and not study.motions.select and study.analysis.method != "sov":
-                raise study.error("hazard.curves", str(error)) from None
-            self.warnings[f"There is no annual risk: {error}."] = None
-
-    def _check_demands(self, study: Study, demands: dict[str, Demand]) -> None:
-        def check(edp_key: str, limit_key: str, edp: str, limit: float) -> None:
-            if edp not in demands:
-                raise study.error(edp_key, f"the model has no demand {edp!r}. {suggestion(edp, demands)}")
-            if limit > (demands[edp].plausible or math.inf):
-                raise study.error(
-                    limit_key, f"{edp} is a ratio, not a percentage: write {limit / 100:g} for {limit:g}%"
-                )
-
-        for edp, cap in study.collapse.items():
-            check("analysis.collapse", f"analysis.collapse.{edp}", edp, cap)
-            if demands[edp].residual:
-                raise study.error("analysis.collapse", f"{edp} is known only after a run. Cap a peak demand instead")
-        for state in (state for state in study.limits() if not state.any_of and not state.member):
-            preset, name = state.preset, state.name
-            key = "limit_states.presets" if preset else f"limit_states.{name}"
-            check(key if preset else f"{key}.edp", f"{key}.limit", state.edp, state.limit)
-            if state.limit > (cap := study.collapse.get(state.edp, math.inf)):
-                warning = f"Runs stop as collapsed at a {state.edp} of {cap:g}, short of the limit for {name}."
-                self.warnings[f"{warning} Raise analysis.collapse to tell the two apart."] = None
-
-    def _check_step(self, study: Study, built: Survey, motions: list[Motion]) -> None:
-        step = min(max(motion.dt for motion in motions), study.analysis.max_step or math.inf)
-        if built.dynamics.period < STEPS_IN_A_PERIOD * step and not built.dynamics.longest_step:
-            warning = f"A record's step of {step:g} s is over a tenth of the first period, which distorts the response."
-            self.warnings[f"{warning} Set analysis.max_step to split it."] = None
+    def _fields(self) -> dict[str, Any]:
+        """Stresses, pressures and modes for the report, where the model's engine draws them."""
+        case = self.cases[0]
+        nominal, analysis = case.specimens[0], case.study.analysis
+        if not (nominal.survey and case.subjects and reference_engine(nominal.model).draws_fields):
+            return {}
+        tasks = [
+            nominal.task(subject.motion, analysis.snapshot / subject.intensity)
+            for subject in case.subjects
+            if subject.specimen is nominal
+        ]
+        draw = reference_engine(nominal.model).fields
+        reply = self._pool.submit(draw, tasks, timeout=patience(analysis.timeout)).result()
+        return {**value_of(reply, case.study), "im": analysis.snapshot}

@@ -15,11 +15,6 @@ Report = Callable[[int, int, int], None]
 SECONDS_BETWEEN_LINES = 30
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        logging.getLogger("fragilis").warning("Warning: %s", warning)
-
-
 @contextmanager
 def progress_display(shown: bool) -> Iterator[Report]:
     console = Console(stderr=True)

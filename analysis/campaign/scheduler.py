@@ -1,19 +1,22 @@
-"""The one runner: it answers methods' requests from the store where it can, and from the workers otherwise."""
+"""The one scheduler: it answers methods' requests from the store where it can, and from the workers otherwise."""
 
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 
 from fragilis.analysis.campaign.progress import Report
-from fragilis.analysis.engines.table import integrate
+from fragilis.analysis.engines.running import integrate
 from fragilis.analysis.errors import CampaignError
-from fragilis.analysis.methods import METHODS
+from fragilis.analysis.methods.table import METHODS
 from fragilis.analysis.methods.cases import Case, Request
-from fragilis.analysis.methods.protocol import Finding, Track
-from fragilis.analysis.probes.surveying import patience, value_of
+from fragilis.analysis.methods.method import Finding, Track
+from fragilis.analysis.probes.replies import patience
+from fragilis.analysis.probes.replies import value_of
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
+from fragilis.analysis.probes.replies import outcome_of
+from fragilis.models.storage import surroundings_of
 from fragilis.results.store import Store, record_fields
 from fragilis.results.store.runs import Outcome, Run, Status
 
@@ -31,10 +34,14 @@ class _Follower:
     answers: list[Outcome | None] = field(default_factory=list)
 
 
-class Runner:
+class Scheduler:
     def __init__(self, cases: list[Case], store: Store, pool: Pool, retry_failed: bool) -> None:
-        self.cases, self.store, self.pool, self.retry_failed = cases, store, pool, retry_failed
-        self.made = self.failed = 0
+        self.cases = cases
+        self.store = store
+        self.pool = pool
+        self.retry_failed = retry_failed
+        self.made = 0
+        self.failed = 0
         self._queue: deque[Request] = deque()
         self._waiting: dict[str, list[tuple[_Follower, int, Request]]] = {}
         self._flying: dict[Future[Reply], Request] = {}
@@ -110,8 +117,8 @@ class Runner:
 
     def _recall(self, request: Request) -> Outcome | None:
         """The answer, if no analysis is needed for it."""
-        unbuilt = request.subject.specimen.survey
-        if isinstance(unbuilt, Outcome):
+        unbuilt = request.subject.specimen.unbuilt
+        if unbuilt:
             self._keep(request, unbuilt)
             return unbuilt
         stored = self.store.outcome(request.key)
@@ -127,10 +134,13 @@ class Runner:
     def _launch(self, request: Request) -> None:
         subject, timeout = request.subject, self._case(request).study.analysis.timeout
         task = subject.specimen.task(subject.motion, request.scale, timeout)
-        self._flying[self.pool.submit(integrate, task, timeout=patience(timeout))] = request
+        leaks = subject.specimen.engine.builds_each_run
+        future = self.pool.submit(integrate, task, timeout=patience(timeout), leaks=leaks)
+        self._flying[future] = request
 
     def _land(self, future: Future[Reply]) -> None:
-        request, reply = self._flying.pop(future), future.result()
+        request = self._flying.pop(future)
+        reply = future.result()
         if isinstance(reply.value, Fault) and reply.value.kind == "machine":
             self._save()
             value_of(reply, self._case(request).study)
@@ -153,10 +163,10 @@ class Runner:
     def _keep(self, request: Request, outcome: Outcome) -> None:
         subject = request.subject
         records = [record_fields(record) for record in subject.motion.components]
-        model = {"specimen": subject.specimen.digest, "surroundings": subject.specimen.model.surroundings()}
+        model = {"specimen": subject.specimen.digest, "surroundings": surroundings_of(subject.specimen.model)}
         if subject.specimen.chosen_solver:
             model["solver"] = subject.specimen.chosen_solver
-        if not subject.specimen.prepared:
+        if not subject.specimen.surveyed:
             self.store.add_inputs([(subject.specimen.digest, subject.specimen.description)])
         self.store.add_outcome(request.key, outcome, {**model, "records": records, "scale": request.scale})
 
@@ -183,12 +193,3 @@ class Runner:
         return outcome
 
 
-def outcome_of(reply: Reply) -> Outcome:
-    """A worker's answer as a run's outcome. One that failed keeps what OpenSees said."""
-    if isinstance(reply.value, Fault):
-        status: Status = "timeout" if reply.value.kind == "timeout" else "crashed"
-        return Outcome(status, seconds=reply.seconds, message=reply.explained())
-    outcome: Outcome = reply.value
-    if outcome.status == "nonconverged":
-        return replace(outcome, message=f"{outcome.message}\n{reply.last_words()}".strip())
-    return outcome

@@ -8,9 +8,12 @@ from importlib.metadata import version
 from typing import Any
 
 from fragilis.analysis.campaign.preparation import Preparation
-from fragilis.analysis.engines.direct.examination import Survey
-from fragilis.analysis.methods import METHODS
-from fragilis.analysis.methods.cases import Case, Specimen
+from fragilis.analysis.engines.protocol import Survey
+from fragilis.analysis.methods.table import METHODS
+from fragilis.analysis.methods.cases import Case, Specimen, first_survey
+from fragilis.models.description import description_of
+from fragilis.models.storage import attachments_of
+from fragilis.models.demands import Demand
 from fragilis.models.backend import opensees_version
 from fragilis.results import store
 from fragilis.results.store import plan
@@ -22,6 +25,7 @@ def versions() -> dict[str, str]:
 
 
 def describe(prepared: Preparation) -> plan.Plan:
+    hazard = prepared.cases[0].hazard
     return plan.Plan(
         name=prepared.study.name,
         study=prepared.study.model_dump(mode="json"),
@@ -30,7 +34,7 @@ def describe(prepared: Preparation) -> plan.Plan:
         motions=[[store.record_fields(record) for record in motion.components] for motion in prepared.motions],
         model={**describe_model(prepared.cases), "fields": prepared.fields},
         warnings=list(prepared.warnings),
-        hazard=hazard.to_data() if (hazard := prepared.cases[0].hazard) else None,
+        hazard=hazard.to_data() if hazard else None,
     )
 
 
@@ -42,24 +46,21 @@ def inputs(prepared: Preparation) -> Iterator[tuple[str, bytes]]:
     for case in prepared.cases:
         for specimen in case.specimens:
             yield specimen.digest, specimen.description
-            attachments |= specimen.model.attachments()
+            attachments |= attachments_of(specimen.model)
     yield from attachments.items()
 
 
 def describe_case(case: Case) -> plan.Case:
     analysis, measure = case.study.analysis, case.measure
-    built = next((each.survey for each in case.specimens if isinstance(each.survey, Survey)), None)
+    built = first_survey(case.specimens)
+    demands = built.demands if built else {}
     return plan.Case(
         name=case.name,
         method=analysis.method,
         intensity=plan.Intensity(measure.kind, measure.label, measure.unit, list(measure.periods)),
         limits=case.limits,
         analysis={**analysis.model_dump(mode="json"), "collapse": case.study.collapse},
-        demands={
-            name: {"label": d.label, "unit": d.unit, "located": bool(d.places)} for name, d in built.demands.items()
-        }
-        if built
-        else {},
+        demands={name: _describe_demand(demand) for name, demand in demands.items()},
         period=built.dynamics.period if built else None,
         parameters=json.loads(json.dumps(case.values, default=str)),
         samples=len(case.specimens) - 1,
@@ -67,6 +68,10 @@ def describe_case(case: Case) -> plan.Case:
         expected_runs=sum(expected for _, expected in METHODS[analysis.method].tracks(case)),
         selected=bool(case.hazard and case.hazard.selection),
     )
+
+
+def _describe_demand(demand: Demand) -> dict[str, Any]:
+    return {"label": demand.label, "unit": demand.unit, "located": bool(demand.places)}
 
 
 def _solver_note(specimen: Specimen) -> list[str]:
@@ -77,19 +82,18 @@ def _solver_note(specimen: Specimen) -> list[str]:
 
 
 def describe_model(cases: list[Case]) -> dict[str, Any]:
-    case, specimen, survey = next(
-        (case, each, each.survey) for case in cases for each in case.specimens if isinstance(each.survey, Survey)
-    )
-    model = specimen.model
+    """The first that could be built."""
+    case, specimen = next((case, specimen) for case in cases for specimen in case.specimens if specimen.survey)
+    survey = specimen.survey
+    assert survey
+    described = description_of(specimen.model)
     return {
         "case": case.name,
-        "title": model.title,
-        "parameters": model.listed(),
-        "derived": model.derived(),
-        "assumptions": [*model.assumptions(), *survey.notes, *_solver_note(specimen)],
-        "sketch": model.sketch(),
+        **described,
+        "assumptions": [*described["assumptions"], *survey.notes, *_solver_note(specimen)],
         "modes": [asdict(mode) for mode in survey.modes],
         "dynamics": asdict(survey.dynamics),
-        "reduced_modes": specimen.modes,
+        "reduced_modes": specimen.prepared_size,
+        "engine": specimen.engine.describe(specimen.prepared_size),
         "geometry": survey.geometry,
     }

@@ -6,18 +6,18 @@ from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 
-from fragilis.analysis.campaign.inspection import Recipe
+from fragilis.analysis.campaign.recipe import Recipe
 from fragilis.analysis.campaign.progress import progress_display
-from fragilis.analysis.campaign.scheduler import outcome_of
-from fragilis.analysis.engines.table import integrate
-from fragilis.analysis.probes.surveying import patience
+from fragilis.analysis.probes.replies import outcome_of
+from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.workers.pool import local_pool
+from fragilis.analysis.engines.task import OPENSEES
 from fragilis.motions.errors import InputError
 from fragilis.results import store
 from fragilis.results.campaign import Results
 from fragilis.results.store.runs import Outcome, Run
 
-MOST_CASES = 3
 
 
 def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, *, progress: bool = True) -> Results:
@@ -26,11 +26,12 @@ def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, 
     They are then in the result's `verification`. Of a sweep, the first, middle and last cases are taken.
     """
     results = Results(folder)
-    chosen = _choose(results, runs)
+    chosen = results._runs_to_verify(runs)
     if not chosen:
         raise InputError(f"{folder}: no run has finished, so there is nothing to verify")
     with store.writing(Path(folder)) as stored, local_pool(jobs) as pool, progress_display(progress) as display:
-        repeats, futures = stored.get("verification") or {}, {}
+        repeats = stored.get("verification") or {}
+        futures = {}
         for run in chosen:
             if run.key not in repeats or Outcome(**repeats[run.key]).failed:
                 recipe = Recipe.stored(stored, run.key)
@@ -48,19 +49,4 @@ def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, 
 
 def _directly(recipe: Recipe) -> Outcome:
     task = recipe.task()
-    return integrate(replace(task, integration=replace(task.integration, trim=False, engine="opensees")))
-
-
-def _choose(results: Results, count: int) -> list[Run]:
-    """Different records near each median; where a case has no curve, near its highest run."""
-    cases = list(zip(results._by_case, results._fragilities, strict=True))
-    chosen: dict[str, Run] = {}
-    for index in sorted({round(n * (len(cases) - 1) / (MOST_CASES - 1)) for n in range(MOST_CASES)}):
-        finished = [run for run in cases[index][0] if run.outcome.status == "ok"]
-        medians = [each.curve.median for each in cases[index][1] if each.curve.identified and each.group == "all"]
-        for median in medians or [max((run.im for run in finished), default=1.0)]:
-            nearest: dict[int, Run] = {}
-            for run in sorted(finished, key=lambda run: abs(math.log(run.im / median))):
-                nearest.setdefault(run.motion, run)
-            chosen |= {run.key: run for run in list(nearest.values())[:count]}
-    return list(chosen.values())
+    return integrate(replace(task, integration=replace(task.integration, trim=False, engine=OPENSEES)))

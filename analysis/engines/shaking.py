@@ -9,8 +9,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fragilis.analysis.engines.direct.modal import Dynamics
+from fragilis.analysis.engines.dynamics import Dynamics
 from fragilis.analysis.engines.signals import Layout
+from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.trimming import shorten
 from fragilis.models.assembler import Assembler
 from fragilis.models.corrections import Corrections
@@ -19,88 +20,41 @@ from fragilis.motions.record import Motion
 from fragilis.motions.units import Array, G
 from fragilis.results.store.runs import Outcome, Status
 
-REVISION = 1
-"""Part of every run's key. Raise it with any change, to an engine or a model, that alters a run's demands."""
-
 AT_REST = 0.01  # amplitude, as a share of the peak, at which the motion has died out
 REST_WINDOW = 3  # first periods; a cracked structure takes longer than one to complete a cycle
 LONGEST_DECAY = 200  # first periods
 
 
-@dataclass(frozen=True)
-class Integration:
-    """The settings that can change a run's result."""
-
-    trim: bool = True
-    max_step: float | None = None
-    collapse: dict[str, float] = field(default_factory=dict)
-    solver: dict[str, Command] = field(default_factory=dict)
-    engine: str = "opensees"
-    """Or "reduced"; or "auto", which is reduced until the model does what that cannot follow."""
-    corrections: Corrections = field(default_factory=Corrections)
-
-    def to_data(self) -> dict[str, Any]:
-        """A model that needs no correction has none in its runs' keys."""
-        data = {name: value for name, value in vars(self).items() if name != "corrections"}
-        corrections = self.corrections.to_data()
-        return {**data, "corrections": corrections} if corrections else data
-
-    @classmethod
-    def from_data(cls, data: dict[str, Any]) -> Self:
-        solver = {name: tuple(command) for name, command in data["solver"].items()}
-        return cls(**{**data, "solver": solver, "corrections": Corrections.from_data(data.get("corrections", {}))})
-
-
-@dataclass(frozen=True)
-class SharedFile:
-    """A file that workers read. On a cluster, each gets a copy once."""
-
-    path: Path
-    digest: str
-
-
-@dataclass(frozen=True)
-class Task:
-    model: Model
-    dynamics: Dynamics
-    motion: Motion
-    scale: float
-    integration: Integration
-    timeout: float = math.inf
-    reduction: SharedFile | None = None
-    prepared: bool = True
-    """False for a model that a method has just thought of. The worker then finds its dynamics and its reduction."""
-    chosen_solver: dict[str, Command] = field(default_factory=dict)
-    """Commands that a trial found quicker than the model's own. They change a run only by round-off."""
-
-    def built(self) -> AbstractContextManager[Structure]:
-        """The model, with its corrections, standing in OpenSees."""
-        system = self.chosen_solver.get("system")
-        # SparseSYM crashes OpenSees if it is wiped unused, and gravity is too few steps for it to matter.
-        for_gravity = ("UmfPack",) if system == ("SparseSYM",) else system
-        return self.model.built(Assembler(self.integration.corrections, for_gravity))
-
-
 class Shaking:
     """An engine supplies `_at_rest` and `_take_block`."""
 
-    engine: ClassVar[str]
+    takes_whole_record: ClassVar[bool] = False
+    """Never trimmed, and in steps no longer than `Dynamics.longest_step`."""
+    keeps_envelopes: ClassVar[bool] = False
+    """With thousands of signals, a demand's history is that of its largest value anywhere."""
 
     def __init__(self, task: Task, layout: Layout, g: float, keep_history: bool) -> None:
-        self.task, self.layout, self.g, self.started = task, layout, g, time.perf_counter()
+        self.task = task
+        self.layout = layout
+        self.g = g
+        self.started = time.perf_counter()
         self.ground, self.dt, self.start_time = self._ground()
         self._residuals = [name for name, demand in layout.demands.items() if demand.residual]
-        # A tank has thousands of signals, so its history is that of the largest value anywhere.
-        self.envelopes: dict[str, list[Array]] = {
-            name: [] for name in layout.demands if keep_history and task.dynamics.longest_step
-        }
-        self._blocks: list[Array] | None = [] if (keep_history or self._residuals) and not self.envelopes else None
+        self.envelopes: dict[str, list[Array]] = {}
+        self._blocks: list[Array] | None = None
+        if keep_history and self.keeps_envelopes:
+            self.envelopes = {name: [] for name in layout.demands}
+        elif keep_history or self._residuals:
+            self._blocks = []
         self._peaks: dict[str, float] = {}
         self._worst: dict[str, tuple[int, int]] = {}
         """The place and step of each peak."""
-        self.steps, self.retries = -1, 0
+        self.steps = -1
+        self.retries = 0
         self.status: Status = "ok"
         self.message = ""
+        self.beyond_reach = False
+        """Whether the run stopped because the model did something that this engine cannot follow."""
 
     def _at_rest(self) -> Array:
         """The signals under gravity, as one row."""
@@ -122,15 +76,18 @@ class Shaking:
         self._keep(self._at_rest())
         self._advance(self.ground.shape[1] - 1)
         residuals = self._ring_down()
-        peaks = {name: max(own, 0.0) for name, own in self._peaks.items() if name not in self._residuals}
-        found = {name: (peaks | residuals)[name] for name in self.layout.demands if name in peaks | residuals}
-        return self._outcome(found, {name: self._worst[name] for name in peaks})
+        peaks = {name: max(peak, 0.0) for name, peak in self._peaks.items() if name not in self._residuals}
+        found = peaks | residuals
+        in_order = {name: found[name] for name in self.layout.demands if name in found}
+        return self._outcome(in_order, {name: self._worst[name] for name in peaks})
 
     def _outcome(self, demands: dict[str, float], worst: dict[str, tuple[int, int]]) -> Outcome:
-        located = {name: own for name in worst if (own := self.layout.demands[name].places)}
-        places = {name: own[worst[name][0]] for name, own in located.items()}
-        times = {name: round(max(float(self.time_at(np.array(worst[name][1]))), 0.0), 6) for name in located}
-        return Outcome(self.status, demands, self.engine, 0.0, self.retries, self.message, places, times)
+        places, times = {}, {}
+        for name, (place, step) in worst.items():
+            if names := self.layout.demands[name].places:
+                places[name] = names[place]
+                times[name] = round(max(float(self.time_at(np.array(step))), 0.0), 6)
+        return Outcome(self.status, demands, retries=self.retries, message=self.message, places=places, times=times)
 
     def time_at(self, steps: Array) -> Array:
         """The record's own time, in s."""
@@ -138,7 +95,8 @@ class Shaking:
 
     def ground_at(self, first: int, count: int) -> Array:
         """The ground's acceleration at so many steps, which is zero once the record has ended."""
-        ground, recorded = np.zeros((len(self.ground), count)), self.ground[:, first : first + count]
+        ground = np.zeros((len(self.ground), count))
+        recorded = self.ground[:, first : first + count]
         ground[:, : recorded.shape[1]] = recorded
         return ground
 
@@ -146,7 +104,7 @@ class Shaking:
         """Acceleration at each step in the model's units, the step, and the record's time at step 0."""
         task, dynamics = self.task, self.task.dynamics
         ground, dt, first = task.motion.acceleration, task.motion.dt, 0
-        if task.integration.trim and not dynamics.longest_step:
+        if task.integration.trim and not self.takes_whole_record:
             every_sample = bool(task.integration.max_step) or self.layout.every_sample
             # Light damping is the harder test, for a model that sets its own.
             damping = 0.01 if dynamics.damping is None else dynamics.damping
@@ -179,13 +137,15 @@ class Shaking:
             if sizes[name][: len(block)].max() >= cap:
                 block = block[: (sizes[name].max(axis=1) >= cap).argmax() + 1]
                 ending = "collapsed", f"{name} passed its cap of {cap:g}"
-        for name, own in sizes.items():
+        for name, size in sizes.items():
+            kept = size[: len(block)]
             if name in self.envelopes:
-                single = own.shape[1] == 1  # which keeps its sign
-                self.envelopes[name].append((self.layout.of(name, block) if single else own[: len(block)]).max(axis=1))
-            step, place = divmod(int(own[: len(block)].argmax()), own.shape[1])
-            if own[step, place] > self._peaks.get(name, -math.inf):
-                self._peaks[name], self._worst[name] = float(own[step, place]), (place, self.steps + 1 + step)
+                single = kept.shape[1] == 1  # which keeps its sign
+                self.envelopes[name].append((self.layout.of(name, block) if single else kept).max(axis=1))
+            step, place = divmod(int(kept.argmax()), kept.shape[1])
+            if kept[step, place] > self._peaks.get(name, -math.inf):
+                self._peaks[name] = float(kept[step, place])
+                self._worst[name] = place, self.steps + 1 + step
         if self._blocks is not None:
             self._blocks.append(block)
         self.steps += len(block)
@@ -201,7 +161,8 @@ class Shaking:
         if not self._residuals or self.status != "ok":
             return {}
         cycle = math.ceil(self.task.dynamics.period / self.dt)
-        window, allowed = REST_WINDOW * cycle, {name: AT_REST * self._peaks[name] for name in self._residuals}
+        window = REST_WINDOW * cycle
+        allowed = {name: AT_REST * self._peaks[name] for name in self._residuals}
         self._advance(window)
         for _ in range(LONGEST_DECAY):
             amplitude = np.ptp(self.signals[-window:], axis=0)[None] / 2

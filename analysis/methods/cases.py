@@ -3,16 +3,26 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from fragilis.analysis.engines.direct.examination import Survey
-from fragilis.analysis.engines.shaking import REVISION, Integration, SharedFile, Task
+from fragilis.analysis.engines.protocol import Survey
+from fragilis.analysis.engines.task import REVISION
+from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.engines.protocol import Engine
+from fragilis.analysis.engines.table import engines_for
+from fragilis.analysis.engines.task import OPENSEES
+from fragilis.models.storage import identity_of, identity_text
 from fragilis.analysis.study.study import Study
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.bound import BoundScript
-from fragilis.models.structure import Command, CoupledModel, Model
+from fragilis.models.structure import Command
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Model
 from fragilis.motions.hazard.site import SiteHazard
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion
@@ -26,7 +36,7 @@ def digest(content: bytes) -> str:
 def moved_limits(study: Study, limits: list[Limit]) -> dict[str, float]:
     """A sampled strength may set a limit, as a tank's yield strength does."""
     stated = {limit.key: limit.limit for limit in limits}
-    return {own.key: own.limit for own in study.limits() if own.limit != stated.get(own.key, own.limit)}
+    return {limit.key: limit.limit for limit in study.limits() if limit.limit != stated.get(limit.key, limit.limit)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +47,26 @@ class Specimen:
     values: dict[str, float]
     model: Model
     integration: Integration
-    survey: Survey | Outcome
-    """An Outcome where the model could not be built. Each of its runs then ends that way."""
-    reduction: SharedFile | None = None
-    modes: int = 0
-    """How many the reduction kept."""
+    survey: Survey | None
+    """None where the model could not be built."""
+    unbuilt: Outcome | None = None
+    """How each run of such a model ends."""
     limits: dict[str, float] = field(default_factory=dict)
     """By key, those that its sampled values have moved from the case's."""
-    prepared: bool = True
+    surveyed: bool = True
     """If not, `survey` is the nominal model's, and this one has yet to be built."""
+    engine_name: str = OPENSEES
     chosen_solver: dict[str, Command] = field(default_factory=dict)
+    prepared: SharedFile | None = None
+    prepared_size: int = 0
+    """As its engine counts it, such as in modes."""
+
+    @property
+    def engine(self) -> Engine:
+        return engines_for(self.model)[self.engine_name]
 
     def task(self, motion: Motion, scale: float, timeout: float = math.inf) -> Task:
-        assert isinstance(self.survey, Survey)
+        assert self.survey
         return Task(
             model=self.model,
             dynamics=self.survey.dynamics,
@@ -57,9 +74,10 @@ class Specimen:
             scale=scale,
             integration=self.integration,
             timeout=timeout,
-            reduction=self.reduction,
-            prepared=self.prepared,
+            chosen_engine=self.engine_name,
             chosen_solver=self.chosen_solver,
+            prepared=self.prepared,
+            surveyed=self.surveyed,
         )
 
     def varied(self, sample: int, values: dict[str, float], study: Study, limits: list[Limit]) -> "Specimen":
@@ -70,31 +88,35 @@ class Specimen:
         other = replace(self, sample=sample, values=values, model=model, limits=moved_limits(study, limits))
         if other.digest == self.digest:
             return other
-        shared = other.reduction_digest == self.reduction_digest
-        return replace(other, prepared=False, reduction=self.reduction if shared else None)
+        shared = other.basis_digest == self.basis_digest
+        return replace(other, surveyed=False, prepared=self.prepared if shared else None)
 
     @cached_property
-    def reduction_digest(self) -> str:
-        """The same for specimens that can share a reduction."""
-        if isinstance(self.model, CoupledModel):
-            return digest(json.dumps(self.model.reference()[0].identity(), sort_keys=True).encode())
-        return self.digest
+    def basis_digest(self) -> str | None:
+        """The same for specimens that can share what their engine prepares; None if it prepares nothing."""
+        basis = self.engine.basis(self.model)
+        return None if basis is None else digest(f"{self.engine_name} {identity_text(basis)}".encode())
 
     @cached_property
     def description(self) -> bytes:
         """All that decides a run, but for the motion. Limits, names and timeouts are no part of it."""
         parts = {
-            "model": self.model.identity(),
+            "model": identity_of(self.model),
             "integration": self.integration.to_data(),
             "engine": ["opensees", opensees_version(), REVISION],
         }
-        if isinstance(self.survey, Outcome):
-            parts["unbuilt"] = self.survey.message
+        if self.unbuilt:
+            parts["unbuilt"] = self.unbuilt.message
         return json.dumps(parts, sort_keys=True).encode()
 
     @cached_property
     def digest(self) -> str:
         return digest(self.description)
+
+
+def first_survey(specimens: Iterable[Specimen]) -> Survey | None:
+    """That of the nominal model, or else of the first sample that could be built."""
+    return next((specimen.survey for specimen in specimens if specimen.survey), None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 
 from fragilis.analysis.methods.cases import Case, Request, Subject
-from fragilis.analysis.methods.protocol import Track
+from fragilis.analysis.methods.method import Track
 
 
 def track(case: Case, subject: Subject) -> Track:

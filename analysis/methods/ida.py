@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fragilis.analysis.methods.cases import Case, Request, Subject
-from fragilis.analysis.methods.protocol import Track
+from fragilis.analysis.methods.method import Track
 from fragilis.results.curves.capacity import first_crossing
 from fragilis.results.store.runs import Limit, Outcome
 

@@ -1,7 +1,7 @@
 """Multiple stripes: every record at every level."""
 
 from fragilis.analysis.methods.cases import Case, Request, Subject
-from fragilis.analysis.methods.protocol import Track
+from fragilis.analysis.methods.method import Track
 
 
 def track(case: Case, subject: Subject) -> Track:

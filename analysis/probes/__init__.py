@@ -1,1 +1,1 @@
-"""Analyses that take a spectrum in place of records."""
+"""Questions put to one model: its modes, a pushover, a spectrum analysis, its floor motions, a first study."""

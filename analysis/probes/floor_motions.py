@@ -1,26 +1,28 @@
 """The uncoupled route: floor motions and floor spectra from a building alone, and what they do to its piping."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from fragilis.analysis.campaign.preparation import Preparation
-from fragilis.analysis.campaign.progress import warn
-from fragilis.analysis.campaign.scheduler import outcome_of
-from fragilis.analysis.engines.direct.influence import influences
-from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Task
-from fragilis.analysis.errors import CampaignError
-from fragilis.analysis.methods.cases import Subject
+from fragilis.analysis.engines.protocol import Survey
+from fragilis.analysis.engines.running import shake
+from fragilis.analysis.engines.table import reference_engine
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.errors import CampaignError, warn
 from fragilis.analysis.probes.modal_combination import Combined
-from fragilis.analysis.probes.modes import Analysable, study_of
-from fragilis.analysis.probes.surveying import patience
+from fragilis.analysis.probes.replies import outcome_with, patience, value_of
+from fragilis.analysis.probes.solver_trial import try_solvers, wants_a_trial
+from fragilis.analysis.probes.spectrum_response import influences
+from fragilis.analysis.probes.survey import ask_all, integration_of, survey
+from fragilis.analysis.study.loading import Analysable, study_of
 from fragilis.analysis.study.study import Study
+from fragilis.analysis.study.suites import Suites
 from fragilis.analysis.workers.pool import Pool, local_pool
+from fragilis.motions.intensity import IntensityMeasure
 from fragilis.models.piping.piping import Piping
-from fragilis.models.structure import CoupledModel, Model
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.hazard.spectrum import Spectrum
 from fragilis.motions.record import Record
@@ -54,71 +56,82 @@ def floor_response(source: Analysable, im: float, *, damping: float = 0.05, jobs
             "sweep" if study.sweep else "random", "floor motions are of one model. Fix its keys with --set"
         )
     model, routes = study.model, {}
-
-    def on(building: str) -> Model:
-        return model.model_copy(update={"building": building}) if isinstance(model, Piping) else model
-
     with local_pool(jobs) as pool:
-        outcomes, floors = _shake(study, on("uncoupled"), im, pool)
-        motions = {name: [each[name] for each in floors] for name in floors[0]}
+        outcomes, floors = _shake(_on(study, "uncoupled"), im, pool)
+        motions = {name: [run[name] for run in floors] for name in floors[0]}
         if isinstance(model, Piping):
-            (alone,) = influences([study.model_copy(update={"model": on("rigid")})], pool)
-            own = max(model.damping, 0.005)
-            envelope = np.max([_mean_spectrum("", each, own).sa for each in motions.values()], axis=0)
-            spectrum = Spectrum("of the floors", PERIODS, envelope, own)
-            by_spectra = (
-                Combined(replace(alone, damping=0 * alone.damping + own), spectrum, "cqc", True).response().demands
-            )
-            histories = {"coupled": _shake(study, on("coupled"), im, pool)[0], "floor motions": outcomes}
-            routes = {
-                route: {name: float(np.mean([each.demands[name] for each in runs])) for name in by_spectra}
-                for route, runs in histories.items()
-            } | {"floor spectra": by_spectra}
-    return FloorResponse(motions, {name: _mean_spectrum(name, own, damping) for name, own in motions.items()}, routes)
+            by_spectra = _under_floor_spectra(_on(study, "rigid"), motions, max(model.damping, 0.005), pool)
+            coupled, _ = _shake(_on(study, "coupled"), im, pool)
+            routes["coupled"] = _mean_demands(coupled, by_spectra)
+            routes["floor motions"] = _mean_demands(outcomes, by_spectra)
+            routes["floor spectra"] = by_spectra
+    spectra = {name: _mean_spectrum(name, records, damping) for name, records in motions.items()}
+    return FloorResponse(motions, spectra, routes)
+
+
+def _on(study: Study, building: str) -> Study:
+    """The study with its piping on this kind of building. Other models have no such choice."""
+    if "building" not in type(study.model).model_fields:
+        return study
+    return study.model_copy(update={"model": study.model.model_copy(update={"building": building})})
 
 
 def _mean_spectrum(name: str, records: list[Record], damping: float) -> Spectrum:
-    return Spectrum(name, PERIODS, np.mean([response_spectrum(each, PERIODS, damping) for each in records], 0), damping)
+    ordinates = np.mean([response_spectrum(record, PERIODS, damping) for record in records], 0)
+    return Spectrum(name, PERIODS, ordinates, damping)
 
 
-def _shake(study: Study, model: Model, im: float, pool: Pool) -> tuple[list[Outcome], list[Floors]]:
-    settings = {"method": "stripes", "levels": (im,), "engine": "opensees", "trim": False}
-    study = study.model_copy(update={"model": model, "analysis": study.analysis.model_copy(update=settings)})
-    missing = study.error("model", "it has no acceleration among its demands, and so no floor motion")
-    if isinstance(model, CoupledModel):
-        raise missing
-    with TemporaryDirectory(prefix="fragilis-") as scratch:
-        prepared = Preparation(study, pool, Path(scratch))
-    warn(prepared.warnings)
-    (case,), timeout = prepared.cases, study.analysis.timeout
-    futures = [
-        pool.submit(_record_floors, _task(each, im, timeout), timeout=patience(timeout)) for each in case.subjects
-    ]
+def _mean_demands(outcomes: list[Outcome], names: Iterable[str]) -> dict[str, float]:
+    return {name: float(np.mean([outcome.demands[name] for outcome in outcomes])) for name in names}
+
+
+def _under_floor_spectra(study: Study, motions: dict[str, list[Record]], damping: float, pool: Pool) -> dict[str, float]:
+    """The piping's demands under the envelope of the floors' mean spectra."""
+    (influence,) = influences([study], pool)
+    envelope = np.max([_mean_spectrum("", records, damping).sa for records in motions.values()], axis=0)
+    spectrum = Spectrum("of the floors", PERIODS, envelope, damping)
+    damped = replace(influence, damping=np.full_like(influence.damping, damping))
+    return Combined(damped, spectrum, "cqc", True).response().demands
+
+
+def _shake(study: Study, im: float, pool: Pool) -> tuple[list[Outcome], list[Floors]]:
+    """Each whole record, scaled to this intensity, by direct integration."""
+    ((model, reply),) = ask_all(survey, [study], pool)
+    found = value_of(reply, study)
+    if not found.floors:
+        raise study.error("model", "it has no acceleration among its demands, and so no floor motion")
+    tasks = _tasks(study, model, found, im, pool)
+    timeout = patience(study.analysis.timeout)
+    futures = [pool.submit(_record_floors, task, found.floors, timeout=timeout) for task in tasks]
     outcomes, floors = [], []
-    for subject, future in zip(case.subjects, futures, strict=True):
-        reply = future.result()
-        value, own = reply.value if isinstance(reply.value, tuple) else (reply.value, {})
-        if (outcome := outcome_of(replace(reply, value=value))).status != "ok":
-            raise CampaignError(f"the run of {subject.motion.name} ended as {outcome.status}: {outcome.message}")
-        if not own:
-            raise missing
+    for task, future in zip(tasks, futures, strict=True):
+        outcome, records = outcome_with(future.result(), {})
+        if outcome.status != "ok":
+            raise CampaignError(f"the run of {task.motion.name} ended as {outcome.status}: {outcome.message}")
         outcomes.append(outcome)
-        floors.append(own)
+        floors.append(records)
     return outcomes, floors
 
 
-def _task(subject: Subject, im: float, timeout: float) -> Task:
-    own = subject.specimen
-    return own.task(subject.motion, im / subject.intensity, timeout)
+def _tasks(study: Study, model: Model, found: Survey, im: float, pool: Pool) -> list[Task]:
+    analysis = study.analysis.model_copy(update={"method": "stripes", "levels": (im,), "trim": False})
+    study = study.model_copy(update={"analysis": analysis})
+    warnings = dict.fromkeys(found.warnings)
+    motions = Suites(study, warnings).suite(study, found).scales
+    warn(warnings)
+    measure = IntensityMeasure.parse(analysis.im, analysis.combine).at(found.dynamics.period)
+    solver = try_solvers(model, found, study, pool) if wants_a_trial(study, found) else {}
+    integration = integration_of(study, found)
+    return [
+        Task(model, found.dynamics, motion, im / measure.of(motion), integration, analysis.timeout, chosen_solver=solver)
+        for motion in motions
+    ]
 
 
-def _record_floors(task: Task) -> tuple[Outcome, Floors]:
-    with task.built() as structure:
-        shaking = DirectShaking(task, structure, keep_history=True)
-        outcome = shaking.run()
+def _record_floors(task: Task, names: tuple[str, ...]) -> tuple[Outcome, Floors]:
+    outcome, shaking = shake(reference_engine(task.model), task, keep_history=True)
     floors = {}
-    for name, demand in structure.demands.items():
-        if len(demand.signals) == 1 and all(probe.command == "nodeAccel" for probe in demand.signals[0]):
-            history = shaking.layout.of(name, shaking.signals)[:, 0]
-            floors[name] = Record(task.motion.name, shaking.dt, history, "g", recording=task.motion.recording)
+    for name in names:
+        history = shaking.layout.of(name, shaking.signals)[:, 0]
+        floors[name] = Record(task.motion.name, shaking.dt, history, "g", recording=task.motion.recording)
     return outcome, floors

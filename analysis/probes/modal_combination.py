@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.analysis.engines.direct.influence import Influence
+from fragilis.analysis.engines.dynamics import Influence
 from fragilis.motions.errors import InputError
 from fragilis.motions.hazard.spectrum import RIGID, Spectrum, covers, period_text, span_text
 from fragilis.motions.units import Array

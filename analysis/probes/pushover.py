@@ -3,17 +3,35 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
 from fragilis.analysis.engines.direct.ladder import Ladder
-from fragilis.analysis.engines.direct.modal import UNSTABLE, Nodal, analyse_modes, free_mass
+from fragilis.analysis.engines.direct.modal import UNSTABLE
+from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.direct.modal import analyse_modes
+from fragilis.analysis.engines.direct.nodal import free_mass
+from fragilis.analysis.engines.table import reference_engine
+from fragilis.analysis.errors import warn
+from fragilis.analysis.probes.survey import answer
+from fragilis.analysis.study.cyclic_loading import read_protocol
+from fragilis.analysis.study.loading import Analysable, study_of
+from fragilis.analysis.workers.pool import local_pool
+from fragilis.models.demands import PLAUSIBLE_DRIFT
+from fragilis.motions.errors import InputError
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.script.supports import leader
-from fragilis.models.structure import Command, CoupledModel, Model, Structure, Sway, configure
+from fragilis.models.structure import Command
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Model
+from fragilis.models.structure import Structure
+from fragilis.models.structure import Sway
+from fragilis.models.structure import configure
 from fragilis.motions.units import Array
 
 STEPS_TO_LARGEST = 200
@@ -35,9 +53,45 @@ class Pushover:
     """What had to be done for the model to give the right answer."""
 
 
+def pushover(
+    source: Analysable, *, to: float | None = None, protocol: Sequence[float] | str | PathLike[str] | None = None
+) -> Pushover:
+    """Push the model `to` a drift, or through a `protocol`: displacements in turn, or a file that lists them."""
+    study = study_of(source)
+    targets, as_drift = _targets(to, protocol)
+    with local_pool(1) as pool:
+        curve = answer(_push_in_a_worker, study, pool, targets, as_drift)
+    warn(curve.warnings)
+    return curve
+
+
+def _targets(to: float | None, protocol: Sequence[float] | str | PathLike[str] | None) -> tuple[list[float], bool]:
+    """The places to reach in turn, and whether they are drifts."""
+    if (to is None) == (protocol is None):
+        raise InputError("give either a drift to push to (--to) or a protocol (--protocol)")
+    if protocol is None:
+        targets, as_drift = [to or 0.0], True
+    elif isinstance(protocol, str | PathLike):
+        targets, as_drift = read_protocol(Path(protocol))
+    else:
+        targets, as_drift = [float(target) for target in protocol], False
+    if not any(targets) or not all(map(math.isfinite, targets)):
+        raise InputError("a pushover needs finite targets, and one that is not zero")
+    largest = max(map(abs, targets))
+    if as_drift and largest > PLAUSIBLE_DRIFT:
+        raise InputError(f"drift is a ratio, not a percentage: write {largest / 100:g} for {largest:g}%")
+    return targets, as_drift
+
+
+def _push_in_a_worker(
+    model: Model, solver: dict[str, Command], seed: int, targets: Sequence[float], as_drift: bool
+) -> Pushover:
+    return push(model, solver, targets, as_drift, seed)
+
+
 def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_drift: bool, seed: int = 0) -> Pushover:
-    if isinstance(model, CoupledModel):
-        raise ModelError("a tank is linear, and has no pushover. Use `modes` or `run`")
+    if refusal := reference_engine(model).no_pushover:
+        raise ModelError(refusal)
     ops, corrected = opensees(), find_corrections(model, solver, seed)
     with model.built(Assembler(corrected.corrections)) as structure:
         sway, direction = structure.sway, structure.directions[0]
@@ -77,7 +131,9 @@ def push(model: Model, solver: dict[str, Command], targets: Sequence[float], as_
             return True
 
         ladder = Ladder(ops, attempt, commands["test"], commands["algorithm"])
-        origin, curve, converged = ops.nodeDisp(sway.node, direction), [(0.0, 0.0)], True
+        origin = ops.nodeDisp(sway.node, direction)
+        curve = [(0.0, 0.0)]
+        converged = True
         for increment in _increments(path, longest):
             converged = attempt(increment) or ladder.rescue(increment)
             if not converged:

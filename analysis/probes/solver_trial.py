@@ -7,16 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Task
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.engines.protocol import Survey
+from fragilis.analysis.probes.survey import integration_of
+from fragilis.analysis.study.study import Study
+from fragilis.analysis.probes.replies import patience
+from fragilis.analysis.workers.child import Fault
+from fragilis.analysis.workers.pool import Pool
+from fragilis.motions.record import Motion, Record
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.script.recording import displacements
-from fragilis.models.structure import Command
+from fragilis.models.structure import Command, Model
 
 SYSTEMS: tuple[Command, ...] = (("SparseSYM",), ("UmfPack",), ("BandGeneral",), ("ProfileSPD",))
 """In order of preference. A later one must be clearly quicker, so that the clock's noise seldom decides."""
 CLEARLY_QUICKER = 1.3
 STEPS = 10
+STEPS_IN_A_PERIOD = 50
+ACCELERATION = 0.2  # g
 SAME_ANSWER = 1e-4  # of the largest displacement
 
 
@@ -25,6 +34,20 @@ class Trial:
     seconds: float
     """For a step."""
     displacements: np.ndarray
+
+
+def wants_a_trial(study: Study, survey: Survey) -> bool:
+    return bool(survey.topology) and study.analysis.solver.system is None and study.analysis.method != "sov"
+
+
+def try_solvers(model: Model, survey: Survey, study: Study, pool: Pool) -> dict[str, Command]:
+    """Waits for the trial, since it is timed. A solver that brings the worker down leaves the model its own."""
+    step = survey.dynamics.period / STEPS_IN_A_PERIOD
+    push = Record("trial", step, np.full(STEPS, ACCELERATION), "g")
+    integration = replace(integration_of(study, survey), trim=False)
+    trial = Task(model, survey.dynamics, Motion((push,) * model.components), 1.0, integration)
+    reply = pool.submit(choose_solver, trial, timeout=patience(study.analysis.timeout)).result()
+    return {} if isinstance(reply.value, Fault) else reply.value
 
 
 def choose_solver(task: Task) -> dict[str, Command]:

@@ -15,10 +15,12 @@ from fragilis.analysis.study.study import Study, located
 from fragilis.models.parameters import Parameters, suggestion
 from fragilis.models.registry import MODELS
 from fragilis.motions.code_pages import check_encoding
+from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.text import decoded, read_bytes
 
 Table = TypeVar("Table", bound=Parameters)
+Analysable = Study | Model | str | PathLike[str]
 
 DEEPEST = 32  # of tables and lists within one another; no study needs ten
 _TOO_DEEP = f"nested too deeply: tables, lists and dotted keys may lie at most {DEEPEST} deep"
@@ -204,3 +206,8 @@ def _explain(problem: ErrorDetails) -> tuple[str, str]:
 
 def as_study(study: Study | str | PathLike[str]) -> Study:
     return study if isinstance(study, Study) else load_study(study)
+
+
+def study_of(source: Analysable) -> Study:
+    """A probe also takes a model alone."""
+    return Study(model=source) if isinstance(source, Model) else as_study(source)

@@ -1,10 +1,12 @@
 """The tables of a study file. These definitions give the validation, the messages and the reference page."""
 
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_serializer, field_validator, model_validator
 
+from fragilis.analysis.engines.table import NAMES
+from fragilis.analysis.engines.task import AUTO
 from fragilis.analysis.study.bayesian_section import Bayesian
 from fragilis.analysis.study.hazard_section import Select, Sov
 from fragilis.models.limits import LimitState
@@ -17,6 +19,10 @@ from fragilis.motions.units import to_si
 
 Count = Annotated[int, Field(ge=1)]
 Index = Annotated[int, Field(ge=0)]
+if TYPE_CHECKING:
+    EngineName = str
+else:
+    EngineName = Literal[(AUTO, *NAMES)]
 
 
 class Process(Parameters):
@@ -162,7 +168,7 @@ class Analysis(Parameters):
     """The highest intensity that an IDA tries, or Bayesian updating without levels."""
     tolerance: Annotated[Ratio, Field(ge=1e-4)] = 0.05
     """Width of the bracket round each IDA capacity, as a fraction of that capacity."""
-    engine: Literal["auto", "opensees", "reduced"] = "auto"
+    engine: EngineName = "auto"
     """What integrates the runs. Auto takes the reduced engine wherever it can follow the model."""
     trim: bool = True
     """False integrates every sample of the record at its own step."""

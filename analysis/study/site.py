@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.analysis.engines.direct.examination import Survey
+from fragilis.analysis.engines.protocol import Survey
 from fragilis.analysis.study.hazard_section import BUILT_IN_MODEL, CONTROL, Hazard, SeismicSource
 from fragilis.analysis.study.study import Study
 from fragilis.motions.errors import InputError

@@ -168,7 +168,7 @@ class Study(Parameters):
         own = [
             replace(limit, edp=edp, preset=f"{limit.preset}/{member}", on_collapse="censor", member=member)
             for limit in whole * self.limit_states.by_member
-            for member, edp in self.model.member_demands(limit.edp).items()
+            for member, edp in _member_demands(self.model, limit.edp).items()
         ]
         order = list(dict.fromkeys(limit.preset for limit in own))
         return whole + sorted(own, key=lambda limit: order.index(limit.preset))
@@ -176,6 +176,12 @@ class Study(Parameters):
     def error(self, key: str, message: str) -> InputError:
         """An error that names this study's file and a key in it."""
         return InputError(located(self.file, key, message))
+
+
+def _member_demands(model: Model, edp: str) -> dict[str, str]:
+    """Where a demand is the largest of several members', a model may name each one's own, for curves of its own."""
+    member_demands = getattr(model, "member_demands", None)
+    return member_demands(edp) if member_demands else {}
 
 
 def _dotted(table: Any, is_value: Callable[[dict[str, Any]], bool]) -> Any:

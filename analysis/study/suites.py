@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from fragilis.analysis.engines.direct.examination import Survey
+from fragilis.analysis.engines.protocol import Survey
 from fragilis.analysis.study.sections import Motions
 from fragilis.analysis.study.site import Site
 from fragilis.analysis.study.study import Study

@@ -1,1 +1,1 @@
-"""Running analyses in other processes, so that no fault in one can cost another."""
+"""Calling a function in another process, and surviving its death. Nothing here knows of structures."""

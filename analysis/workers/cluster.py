@@ -19,8 +19,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from fragilis.analysis.campaign.progress import warn
-from fragilis.analysis.engines.shaking import SharedFile
+from fragilis.analysis.errors import warn
+from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.models.backend import opensees_version
@@ -49,8 +49,8 @@ class ClusterPool:
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return max(2 * self._threads, 1)  # twice over, to cover the round trip
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Future[Reply]:
-        packet, bulky = _pack((function, arguments))
+    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+        packet, bulky = _pack((function, arguments, leaks))
         reply: Future[Reply] = Future()
         self._send(reply, packet, bulky, timeout, LOSSES_BORNE)
         return reply
@@ -145,8 +145,8 @@ def _call(campaign: str, versions: str, packet: bytes, shared: dict[str, bytes],
     slot = campaign, threading.get_ident()
     if slot not in _workers:
         _workers[slot] = Worker()
-    function, arguments = Unpacker(io.BytesIO(packet)).load()
-    return _workers[slot].call(function, arguments, timeout)
+    function, arguments, leaks = Unpacker(io.BytesIO(packet)).load()
+    return _workers[slot].call(function, arguments, timeout, leaks)
 
 
 def _dismiss(campaign: str) -> None:

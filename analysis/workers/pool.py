@@ -18,8 +18,8 @@ class Pool(Protocol):
     def size(self) -> int:
         """How many calls can run at once."""
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Future[Reply]:
-        """Call a function in some worker process."""
+    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+        """Call a function in some worker process. A worker is replaced after so many calls that may leak memory."""
 
     def close(self) -> None:
         """Stop every call at once."""
@@ -35,8 +35,8 @@ class LocalPool:
         self._lock = threading.Lock()
         self._closed = False
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Future[Reply]:
-        return self._threads.submit(lambda: self._own_worker().call(function, arguments, timeout))
+    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+        return self._threads.submit(lambda: self._own_worker().call(function, arguments, timeout, leaks))
 
     def _own_worker(self) -> Worker:
         with self._lock:

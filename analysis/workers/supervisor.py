@@ -26,7 +26,7 @@ _THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREADS} | {"VECLIB_MAXIMUM_THREADS": "1", "MPLBACKEND": "Agg"}
 
 CALLS_IN_A_LIFE = 500  # OpenSees leaks a little with each model, in spite of wipe()
-TOO_QUICK = 0.25  # s; a reduced run that took less built no model, and does not count
+TOO_QUICK = 0.25  # s; a call that should not leak, and took less, does not count
 LOG_KEPT = 200_000  # bytes
 
 
@@ -59,7 +59,7 @@ class Worker:
         self._closed = False
         self._lock = threading.RLock()
 
-    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float | None) -> Reply:
+    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float | None, leaks: bool = True) -> Reply:
         """Call a function in the process. A call is blamed for a death only if it happens twice."""
         for _ in range(2):
             started = time.perf_counter()
@@ -67,7 +67,8 @@ class Worker:
                 self._start()
                 started = time.perf_counter()
                 value = self._submit(child.execute, function, arguments).result(timeout)
-                self._calls -= getattr(value, "engine", "") == "reduced" and time.perf_counter() - started < TOO_QUICK
+                if not leaks and time.perf_counter() - started < TOO_QUICK:
+                    self._calls -= 1
                 break
             except TimeoutError:
                 self._stop()

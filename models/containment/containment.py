@@ -25,7 +25,13 @@ from fragilis.models.parameters import (
     key_error,
 )
 from fragilis.models.sketch import box, circle, label, polygon
-from fragilis.models.structure import GRAVITY, Command, Damping, Model, Reserve, Structure, Sway
+from fragilis.models.structure import GRAVITY
+from fragilis.models.structure import Command
+from fragilis.models.structure import Damping
+from fragilis.models.structure import Model
+from fragilis.models.reserve import Reserve
+from fragilis.models.structure import Structure
+from fragilis.models.structure import Sway
 
 _SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("Plain",), "system": ("BandGeneral",)}
 _SHAPE = ("inner_radius", "cylinder_height", "wall_thickness", "dome_thickness", "density", "elements")

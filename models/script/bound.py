@@ -33,9 +33,19 @@ from fragilis.models.script.script_run import ScriptRun, is_tcl
 from fragilis.models.script.shadow import Shadow
 from fragilis.models.script.sources import Content, Sources
 from fragilis.models.script.stand_in_records import record_text
-from fragilis.models.structure import DEFAULT_SOLVER, Damping, Scripted, Structure, Sway, as_assembled
+from fragilis.models.structure import DEFAULT_SOLVER
+from fragilis.models.structure import Damping
+from fragilis.models.scripted import Scripted
+from fragilis.models.structure import Structure
+from fragilis.models.structure import Sway
+from fragilis.models.structure import as_assembled
 
 _DAMPING_COMMANDS = {"rayleigh", "region", "damping", "modalDamping", "modalDampingQ"}
+
+_TWO_MODELS = (
+    "The script built two different models in two tries. Do not seed its random numbers from the clock, and list "
+    "in model.files any file that it looks for but does not open."
+)
 
 
 class BoundScript(Script):
@@ -126,6 +136,10 @@ class BoundScript(Script):
             error.add_note("Runs use a copy of the files that Python opened. List any others in model.files.")
             raise
         warnings = [*sources.liberties, *structure.warnings]
+        # Corrected ties change the modes, and so any damping that the script takes from them.
+        comparable = not (assembler.corrections.restate_ties or assembler.corrections.handler)
+        if comparable and sources.trace and structure.scripted and not sources.trace.matches(structure.scripted.trace):
+            warnings.append(_TWO_MODELS)
         return replace(structure, warnings=warnings), listener
 
     def _build(

@@ -10,7 +10,7 @@ import numpy as np
 
 from fragilis.models.assembler import Assembler
 from fragilis.models.interception import Arguments, originals
-from fragilis.models.structure import Trace
+from fragilis.models.scripted import Trace
 
 Commands = Sequence[tuple[str, Arguments]]
 

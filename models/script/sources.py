@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fragilis.models.script.stand_in_records import Form
-from fragilis.models.structure import Trace
+from fragilis.models.scripted import Trace
 
 
 @dataclass(frozen=True)

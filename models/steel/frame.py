@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from fragilis.models.backend import OpenSees, Tags
 from fragilis.models.steel.sections import Section
-from fragilis.models.structure import GRAVITY, Hinge
+from fragilis.models.structure import GRAVITY
+from fragilis.models.yielding import Hinge
 
 POISSON = 0.3
 ALONG, ACROSS, UP = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)

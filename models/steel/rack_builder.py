@@ -13,7 +13,13 @@ from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, displacement
 from fragilis.models.steel.frame import ACROSS, ALONG, POISSON, Frame, Spring
 from fragilis.models.steel.pipe_run import PipeRun
 from fragilis.models.steel.sections import Section, section
-from fragilis.models.structure import Command, Damping, Guard, Structure, Sway, Yielding, apply_gravity
+from fragilis.models.structure import Command
+from fragilis.models.structure import Damping
+from fragilis.models.yielding import Guard
+from fragilis.models.structure import Structure
+from fragilis.models.structure import Sway
+from fragilis.models.yielding import Yielding
+from fragilis.models.structure import apply_gravity
 
 if TYPE_CHECKING:
     from fragilis.models.steel.rack import PipeRack

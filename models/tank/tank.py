@@ -11,7 +11,9 @@ from fragilis.models.backend import OpenSees
 from fragilis.models.limits import LimitState
 from fragilis.models.parameters import Listed, Modulus, NonNegative, Positive, Ratio, Span, SteelStress, key_error
 from fragilis.models.sketch import box, label
-from fragilis.models.structure import GRAVITY, CoupledModel, Structure
+from fragilis.models.structure import GRAVITY
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Structure
 from fragilis.models.tank.builder import TankBuilder
 from fragilis.models.tank.mesh import Mesh
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fragilis.analysis import Motions, Study, load_study, run
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import Script, opensees
 from fragilis.motions import Record, load_records
 from fragilis.scripts import examples

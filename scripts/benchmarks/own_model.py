@@ -14,7 +14,7 @@ from typing import Any
 from fragilis.analysis import Study, load_study
 from fragilis.analysis.campaign.preparation import Preparation
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Task
+from fragilis.analysis.engines.task import Task
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import opensees
 from fragilis.models.assembler import Assembler

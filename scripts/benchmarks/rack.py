@@ -8,9 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from fragilis.analysis import load_study
-from fragilis.analysis.engines.direct.examination import survey
-from fragilis.analysis.engines.shaking import Integration, SharedFile, Task
-from fragilis.analysis.engines.table import integrate, write_reduction
+from fragilis.analysis.probes.survey import survey
+from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.engines.hinges.engine import HingeModes
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import PipeRack
 from fragilis.models.structure import Model
@@ -25,9 +28,9 @@ from fragilis.scripts.benchmarks.harness import run_parts, timed, timed_example
 def _reduced(model: Model, path: Path) -> Task:
     """A task that lacks only its scale, under a record that is among the set's shortest."""
     dynamics = survey(model, {}).dynamics
-    write_reduction(model, dynamics, path)
+    HingeModes().prepare(model, dynamics, path)
     motion = Motion((load_records("p695-far-field")[2],))
-    return Task(model, dynamics, motion, 1.0, Integration(engine="reduced"), reduction=SharedFile(path, path.name))
+    return Task(model, dynamics, motion, 1.0, Integration(engine="reduced"), prepared=SharedFile(path, path.name))
 
 
 def _at(task: Task, level: float) -> Task:
@@ -35,7 +38,7 @@ def _at(task: Task, level: float) -> Task:
 
 
 def _directly(task: Task) -> Outcome:
-    return integrate(replace(task, reduction=None))
+    return integrate(replace(task, integration=replace(task.integration, engine="opensees")))
 
 
 def _apart(reduced: Outcome, direct: Outcome) -> str:

@@ -54,7 +54,7 @@ def record(
 ) -> None:
     """Show a record's size and intensity measures, or summarise a set."""
     from fragilis import motions
-    from fragilis.analysis.campaign.progress import warn
+    from fragilis.analysis.errors import warn
     from fragilis.motions.processing import doubts, processed
     from fragilis.motions.sets.gathering import is_set
 

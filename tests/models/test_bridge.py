@@ -7,7 +7,7 @@ from helpers import command, history, quake, shake, write_records
 from scipy import stats
 
 from fragilis.analysis import load_study, modes, pushover
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import Bridge, Pier
 from fragilis.motions import Record, load_records
 from fragilis.motions.record import Motion

@@ -6,7 +6,7 @@ from helpers import LINEAR_PIER, decay_ratio, history, quake, shake
 from pydantic import ValidationError
 from scipy import optimize, signal
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.probes.pushover import push
 from fragilis.models import ModelError, Pier
 from fragilis.models.concrete import fibres

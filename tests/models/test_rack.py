@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.analysis.probes.pushover import push
 from fragilis.analysis.study.loading import validate

@@ -9,8 +9,10 @@ from fragilis.analysis import Study, modes, pushover
 from fragilis.analysis.engines.coupled.cache import modes_of
 from fragilis.analysis.engines.coupled.stepping import CoupledShaking, ModalShaking
 from fragilis.analysis.engines.coupled.system import Modes, System
-from fragilis.analysis.engines.direct.examination import survey
-from fragilis.analysis.engines.shaking import Integration, Shaking, Task
+from fragilis.analysis.probes.survey import survey
+from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
 from fragilis.analysis.study.loading import validate
 from fragilis.models import ModelError, Tank
 from fragilis.models.tank.buckling import ElephantFoot

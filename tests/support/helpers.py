@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Integration, Task
+from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.engines.task import Task
 from fragilis.models import Pier
 from fragilis.motions import Record, pga
 from fragilis.motions.record import Motion

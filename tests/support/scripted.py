@@ -6,7 +6,7 @@ import textwrap
 from helpers import quake, quakes, shake
 
 from fragilis.analysis import Study, run
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import Script
 from fragilis.motions import response_spectrum
 

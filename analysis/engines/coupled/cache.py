@@ -1,13 +1,13 @@
 """A worker's coupled systems. Models that differ only in the solid's stiffness share one."""
 
-import json
 from functools import lru_cache
 
 import joblib
 
 from fragilis.analysis.engines.coupled.system import Modes, System
-from fragilis.analysis.engines.shaking import SharedFile
-from fragilis.models.structure import CoupledModel
+from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.storage import identity_text
 
 SYSTEMS_KEPT = 3
 _systems: dict[str, System] = {}
@@ -16,7 +16,7 @@ _systems: dict[str, System] = {}
 def system_of(model: CoupledModel, file: SharedFile | None = None) -> System:
     """From the file, where another worker has left it there, and else from OpenSees."""
     reference = model.reference()[0]
-    key = json.dumps(reference.identity(), sort_keys=True)
+    key = identity_text(reference)
     system = _systems.pop(key, None)
     if system is None and file:
         system = joblib.load(file.path)

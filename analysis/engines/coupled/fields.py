@@ -7,8 +7,8 @@ import numpy as np
 
 from fragilis.analysis.engines.coupled.cache import modes_of
 from fragilis.analysis.engines.coupled.stepping import ModalShaking
-from fragilis.analysis.engines.shaking import Task
-from fragilis.models.structure import CoupledModel
+from fragilis.analysis.engines.task import Task
+from fragilis.models.liquid import CoupledModel
 from fragilis.motions.units import Array
 
 MAPPED = "von_mises"
@@ -21,7 +21,7 @@ def _plain(values: Array) -> Any:
 
 def fields(model: CoupledModel, tasks: Sequence[Task]) -> dict[str, Any]:
     """As plain data, under whichever of these runs stresses the wall most."""
-    modes = modes_of(model, tasks[0].reduction)
+    modes = modes_of(model, tasks[0].prepared)
     system, layout, profiles = modes.system, modes.system.layout, modes.system.profiles
     task = max(tasks, key=lambda each: ModalShaking(each, modes).response.peak(MAPPED, each.scale).value)
     shaking = ModalShaking(task, modes)

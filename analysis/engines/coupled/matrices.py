@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fragilis.analysis.engines.direct.modal import TRIAL_STEP, Nodal, update_elements
+from fragilis.analysis.engines.direct.modal import TRIAL_STEP
+from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.direct.nodal import update_elements
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.models.coupling import Coupling
 from fragilis.models.demands import Signal

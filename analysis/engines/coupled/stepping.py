@@ -9,9 +9,10 @@ import numpy as np
 from fragilis.analysis.engines.coupled.matrices import with_the_ground
 from fragilis.analysis.engines.coupled.system import Modes
 from fragilis.analysis.engines.coupled.unit_response import UnitResponse
-from fragilis.analysis.engines.direct.modal import Nodal
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.shaking import Shaking, Task
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
 from fragilis.models.structure import Command
 from fragilis.motions.units import Array
 from fragilis.results.store.runs import Outcome
@@ -22,7 +23,7 @@ BLOCK = 256
 
 
 class ModalShaking(Shaking):
-    engine = "reduced"
+    takes_whole_record = keeps_envelopes = True
 
     def __init__(self, task: Task, modes: Modes, keep_history: bool = False) -> None:
         super().__init__(replace(task, scale=1.0), modes.system.layout, modes.system.g, keep_history)
@@ -55,6 +56,7 @@ def _unit_response(modes: Modes, ground: bytes, dt: float) -> UnitResponse:
 class CoupledShaking(DirectShaking):
     """The acoustic elements ignore `UniformExcitation` and `rayleigh`, so loads and damping go on part by part."""
 
+    takes_whole_record = keeps_envelopes = True
     _long_from = math.inf
     _long_step = 0.0
 

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fragilis.analysis.engines.direct.ground_load import explain_misloading, misloaded_nodes
-from fragilis.analysis.engines.direct.modal import TRIAL_STEP, Nodal
+from fragilis.analysis.engines.direct.modal import TRIAL_STEP
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.tie_check import broken_tie
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.corrections import FIXED_PENALTIES, PENALTIES, Corrections
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command, Model, Scripted, configure
+from fragilis.models.structure import Command
+from fragilis.models.structure import Model
+from fragilis.models.scripted import Scripted
+from fragilis.models.structure import configure
 from fragilis.models.ties import tangled_nodes
 
 SAME_EIGENVALUE = 0.01

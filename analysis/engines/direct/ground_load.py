@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from fragilis.analysis.engines.direct.modal import Nodal
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.models.structure import Structure
 
 ALLOWED_ERROR = 1e-6  # of the total load

@@ -5,48 +5,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
-from fragilis.analysis.engines.direct.modal import TRIAL_STEP, Nodal, analyse_modes, free_mass
+from fragilis.analysis.engines.direct.modal import TRIAL_STEP
+from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.direct.modal import analyse_modes
+from fragilis.analysis.engines.direct.nodal import free_mass
 from fragilis.analysis.engines.direct.readings import Readings
+from fragilis.analysis.engines.dynamics import Influence
 from fragilis.analysis.engines.signals import Layout
-from fragilis.analysis.probes.surveying import gather_models, patience, value_of
+from fragilis.analysis.probes.script_files import gather_models
+from fragilis.analysis.probes.replies import patience
+from fragilis.analysis.probes.replies import value_of
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import Pool
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command, CoupledModel, Model, Structure, configure
+from fragilis.models.structure import Command
+from fragilis.models.liquid import CoupledModel
+from fragilis.models.structure import Model
+from fragilis.models.structure import Structure
+from fragilis.models.structure import configure
 from fragilis.motions.units import Array
 
 USUAL_DAMPING = 0.05
 NUDGE = 1e-4  # g; small enough to leave a nonlinear model on its tangent
 
 
-@dataclass(frozen=True, eq=False)
-class Influence:
-    """For each direction of shaking, a row of signals for each mode under 1 g, and last one for the mass left over."""
-
-    periods: Array
-    damping: Array
-    mass_ratios: Array
-    """The largest over the directions."""
-    first: int
-    signals: Array
-    at_rest: Array
-    layout: Layout
-
-
-def influences(studies: list[Study], pool: Pool) -> list[Influence]:
-    futures = []
-    for study, model in zip(studies, gather_models(studies, pool), strict=True):
-        model = model if isinstance(model, Model) else value_of(model, study)
-        solver, timeout = study.analysis.solver.commands(), patience(study.analysis.timeout)
-        futures.append(pool.submit(influence, model, solver, study.analysis.seed, timeout=timeout))
-    return [value_of(future.result(), study) for future, study in zip(futures, studies, strict=True)]
-
-
 def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influence:
-    if isinstance(model, CoupledModel):
-        return _of_coupled(model)
     ops, corrections = opensees(), find_corrections(model, solver, seed).corrections
     with model.built(Assembler(corrections)) as structure:
         structure = replace(structure, solver={**structure.solver, **solver})
@@ -65,7 +50,7 @@ def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influe
         demands = {
             name: demand
             for name, demand in structure.demands.items()
-            if not demand.residual and not any(callable(probe.command) for own in demand.signals for probe in own)
+            if not demand.residual and not any(callable(probe.command) for signal in demand.signals for probe in signal)
         }
         if not demands:
             return Influence(
@@ -73,9 +58,9 @@ def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influe
             )
         reader = _Reader(replace(structure, demands=demands, solver={**structure.solver, **solver}))
         signals = []
-        for rigid, mass, own in zip(along, masses, factors, strict=True):
-            states = zip(own[:, None] * inertia, own[:, None] * modal.shapes, strict=True)
-            modes = np.array([reader.under(*each) for each in states])
+        for rigid, mass, participation in zip(along, masses, factors, strict=True):
+            states = zip(participation[:, None] * inertia, participation[:, None] * modal.shapes, strict=True)
+            modes = np.array([reader.under(forces, shape) for forces, shape in states])
             signals.append([*modes, reader.under(mass, rigid) - modes.sum(axis=0)])
     return Influence(periods, damping, ratios, modal.first, np.array(signals), reader.at_rest, Layout(demands))
 
@@ -109,13 +94,3 @@ class _Reader:
         return (plus - minus) / (2 * NUDGE)
 
 
-def _of_coupled(model: CoupledModel) -> Influence:
-    from fragilis.analysis.engines.coupled.cache import modes_of  # loads SciPy
-
-    modes = modes_of(model)
-    system = modes.system
-    damping = np.where(modes.convective, system.damping[1], system.damping[0])
-    signals = system.g * modes.outputs[None]
-    return Influence(
-        2 * np.pi / modes.omega, damping, modes.mass_ratio, modes.first, signals, modes.at_rest, system.layout
-    )

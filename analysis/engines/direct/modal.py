@@ -5,14 +5,16 @@ import math
 import sys
 from collections.abc import Mapping
 from contextlib import redirect_stderr
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fragilis.analysis.engines.direct.nodal import Nodal, free_mass
+from fragilis.analysis.engines.dynamics import Dynamics, Mode
 from fragilis.models.backend import OpenSees
 from fragilis.models.demands import Demand, Probe
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command, Structure, configure
+from fragilis.models.structure import Command, Damping, Structure, configure
 from fragilis.models.ties import tangled_nodes
 from fragilis.motions.units import Array
 
@@ -35,33 +37,6 @@ UNSTABLE = (
 
 
 @dataclass(frozen=True)
-class Mode:
-    """Period in s; share of the mass along the shaking; damping ratio, where Fragilis sets it."""
-
-    period: float
-    mass_ratio: float
-    damping: float | None = None
-    kind: str | None = None
-    """In a tank, "impulsive" or "convective"."""
-
-
-@dataclass(frozen=True)
-class Dynamics:
-    """What a run needs to know of the modes."""
-
-    period: float
-    """T1: the first mode along the shaking; with two components, the geometric mean of the two."""
-    shortest_period: float
-    """Of the modes that it takes to move 90% of the mass, and those that matter to a demand."""
-    damping: float | None = None
-    rayleigh: tuple[float, float] | None = None
-    """Factors on mass and on committed stiffness. With liquid, on the surface's mass and the solid's stiffness."""
-    longest_step: float | None = None
-    """For a model that takes every sample of a record, and splits the steps that are longer than this."""
-    sloshing_period: float = 0.0
-
-
-@dataclass(frozen=True)
 class Modal:
     modes: list[Mode]
     dynamics: Dynamics
@@ -72,85 +47,9 @@ class Modal:
     """Mass that moves with the ground along the first direction, over `Nodal.dofs`."""
 
 
-class Nodal:
-    """Products with the model's own mass and damping matrices, over every node's degrees of freedom.
-
-    They come from OpenSees' dynamic reactions, so they hold for any element, constraint and dimension.
-    """
-
-    def __init__(self, ops: OpenSees) -> None:
-        self.ops = ops
-        self.nodes: list[int] = ops.getNodeTags()
-        self.dofs = [(node, dof + 1) for node in self.nodes for dof in range(len(ops.nodeDisp(node)))]
-        self.index: dict[tuple[int | str, int | str], int] = {dof: number for number, dof in enumerate(self.dofs)}
-        self.at_rest = self.reactions()
-
-    def along(self, direction: int) -> Array:
-        return np.array([dof == direction for _, dof in self.dofs], dtype=float)
-
-    def shape(self, mode: int) -> Array:
-        values = np.concatenate([self.ops.nodeEigenvector(node, mode + 1) for node in self.nodes])
-        return values / values[np.abs(values).argmax()]
-
-    def mass_times(self, vector: Array) -> Array:
-        return self._force("setNodeAccel", vector)
-
-    def inertia_with_the_ground(self, direction: int) -> Array:
-        """M r. Unlike `mass_times`, it allows for a model that an analysis of its own has left in motion."""
-        ops, size = self.ops, 1e6
-        own = {node: ops.nodeAccel(node, direction) for node in self.nodes if (node, direction) in self.index}
-        before = self.reactions()
-        for node, acceleration in own.items():
-            ops.setNodeAccel(node, direction, acceleration + size, "-commit")
-        inertia = (self.reactions() - before) / size
-        for node, acceleration in own.items():
-            ops.setNodeAccel(node, direction, acceleration, "-commit")
-        return inertia
-
-    def damping_times(self, vector: Array) -> Array:
-        return self._force("setNodeVel", vector)
-
-    def _force(self, command: str, vector: Array) -> Array:
-        size = 1e6  # so that gravity's round-off is lost beside it
-        moving = [(self.dofs[index], float(vector[index])) for index in np.flatnonzero(vector)]
-        for (node, dof), value in moving:
-            getattr(self.ops, command)(node, dof, size * value, "-commit")
-        force = (self.reactions() - self.at_rest) / size
-        for (node, dof), _ in moving:
-            getattr(self.ops, command)(node, dof, 0.0, "-commit")
-        return force
-
-    def apply(self, loads: Array) -> None:
-        """Add nodal loads to the latest pattern."""
-        for node in self.nodes:
-            load = loads[self.index[node, 1] :][: len(self.ops.nodeDisp(node))]
-            if load.any():
-                self.ops.load(node, *load.tolist())
-
-    def reactions(self) -> Array:
-        self.ops.reactions("-dynamic")
-        return np.concatenate([self.ops.nodeReaction(node) for node in self.nodes])
-
-
-def update_elements(ops: OpenSees) -> None:
-    """Bring the elements to the nodes' committed displacements. A transient analysis must be in place.
-
-    OpenSees has no command for it. A step of zero length is refused, and in going back it does update them.
-    """
-    with redirect_stderr(io.StringIO()):
-        ops.analyze(1, 0.0)
-
-
 def rounded(value: float) -> float:
     """ARPACK's last digits depend on what it solved before, and a run must not."""
     return float(f"{value:.8g}")
-
-
-def free_mass(nodal: Nodal, direction: int) -> Array:
-    """M r, without what sits on the supports."""
-    mass = nodal.mass_times(nodal.along(direction))
-    fixed = {node for node in nodal.ops.getFixedNodes() if direction in nodal.ops.getFixedDOFs(node)}
-    return mass * [node not in fixed or dof != direction for node, dof in nodal.dofs]
 
 
 def _check_mass(nodal: Nodal, masses: list[Array], directions: tuple[int, ...]) -> None:
@@ -255,7 +154,8 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
     totals = np.array([mass @ nodal.along(direction) for mass, direction in zip(masses, directions, strict=True)])
     for count in MODE_COUNTS:
         values = _eigenvalues(ops, count, handler[0] in ("Penalty", "Auto"))
-        omega, shapes = np.sqrt(list(values.values())), np.array([nodal.shape(mode) for mode in values])
+        omega = np.sqrt(list(values.values()))
+        shapes = np.array([nodal.shape(mode) for mode in values])
         modal_mass = np.array([shape @ nodal.mass_times(shape) for shape in shapes])
         found = omega.size
         # Penalties can leave the dense solver with modes that move no mass.
@@ -268,23 +168,30 @@ def analyse_modes(nodal: Nodal, structure: Structure) -> Modal:
     factors = (np.array(masses) @ shapes.T) / modal_mass
     static = shapes * (np.abs(factors).max(axis=0) / omega**2)[:, None]
     highest = max([last, *(_last_mode_of(demand, nodal, static) for demand in structure.demands.values())])
-    period, shortest = 2 * math.pi / np.exp(np.log(omega[firsts]).mean()), 2 * math.pi / omega[highest]
+    period = 2 * math.pi / np.exp(np.log(omega[firsts]).mean())
+    shortest = 2 * math.pi / omega[highest]
 
-    dynamics, damping = Dynamics(rounded(period), rounded(shortest)), [None] * omega.size
+    dynamics = Dynamics(rounded(period), rounded(shortest))
+    damping_ratios: list[float | None] = [None] * omega.size
     if structure.damping:
         ops.rayleigh(0.0, 0.0, 0.0, 1.0)
         damped = np.array([shape @ nodal.damping_times(shape) for shape in shapes]) / modal_mass
-        first = min(firsts)
-        # Rayleigh's second anchor is the last mode that matters, and at least three times the first's frequency.
-        second = max(omega[last], 3 * omega[first]) if structure.damping.form == "rayleigh" else math.inf
-        on_stiffness = 2 * structure.damping.ratio / (omega[first] + second)
-        # Springs and trusses take no stiffness-proportional damping, so the mass term makes up their share.
-        on_mass = 2 * structure.damping.ratio * omega[first] - on_stiffness * damped[first]
+        on_mass, on_stiffness = _rayleigh_factors(structure.damping, omega, damped, min(firsts), last)
         rayleigh = rounded(on_mass), rounded(on_stiffness)
-        dynamics = Dynamics(dynamics.period, dynamics.shortest_period, structure.damping.ratio, rayleigh)
-        damping = ((on_mass + on_stiffness * damped) / (2 * omega)).tolist()
+        dynamics = replace(dynamics, damping=structure.damping.ratio, rayleigh=rayleigh)
+        damping_ratios = ((on_mass + on_stiffness * damped) / (2 * omega)).tolist()
     modes = [
-        Mode(rounded(2 * math.pi / w), round(r, 8), z)
-        for w, r, z in zip(omega, ratios[0].tolist(), damping, strict=True)
+        Mode(rounded(2 * math.pi / frequency), round(mass_ratio, 8), damping_ratio)
+        for frequency, mass_ratio, damping_ratio in zip(omega, ratios[0].tolist(), damping_ratios, strict=True)
     ]
     return Modal(modes, dynamics, shapes, firsts[0], masses[0])
+
+
+def _rayleigh_factors(damping: Damping, omega: Array, damped: Array, first: int, last: int) -> tuple[float, float]:
+    """On mass and on stiffness. `damped` is each mode's ω², from just the elements that take stiffness damping."""
+    # Rayleigh's second anchor is the last mode that matters, and at least three times the first's frequency.
+    second = max(omega[last], 3 * omega[first]) if damping.form == "rayleigh" else math.inf
+    on_stiffness = 2 * damping.ratio / (omega[first] + second)
+    # Springs and trusses take no stiffness-proportional damping, so the mass term makes up their share.
+    on_mass = 2 * damping.ratio * omega[first] - on_stiffness * damped[first]
+    return on_mass, on_stiffness

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from fragilis.analysis.engines.direct.ladder import Ladder
-from fragilis.analysis.engines.direct.modal import Nodal
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.readings import Readings
-from fragilis.analysis.engines.shaking import Shaking, Task
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.signals import Layout
 from fragilis.models.backend import opensees
 from fragilis.models.structure import Command, Structure, configure
@@ -21,14 +22,13 @@ RUNAWAY = 10  # s², times g: about 100 m in any units
 class DirectShaking(Shaking):
     """Steps the model that stands in OpenSees."""
 
-    engine = "opensees"
-
     def __init__(self, task: Task, structure: Structure, keep_history: bool = False) -> None:
         super().__init__(task, Layout(structure.demands), structure.g, keep_history)
-        self.structure, self.ops = structure, opensees()
+        self.structure = structure
+        self.ops = ops = opensees()
         self.readings = Readings(self.ops, Layout.signals(structure.demands), structure.directions)
-        ops, dynamics, self.step = self.ops, task.dynamics, self.dt
-        tolerance = TOLERANCE * float(np.abs(self.ground).max()) * (dynamics.period / (2 * math.pi)) ** 2
+        self.step = self.dt
+        tolerance = TOLERANCE * float(np.abs(self.ground).max()) * (task.dynamics.period / (2 * math.pi)) ** 2
         commands: dict[str, Command] = {
             "test": ("NormDispIncr", tolerance, 20),
             "algorithm": ("Newton",),
@@ -87,12 +87,7 @@ class DirectShaking(Shaking):
             taken += 1
         if taken:
             self._keep(self.readings.block(self.ground_at(self.steps + 1, taken)))
-        sway = self.structure.sway
-        if (
-            sway
-            and self.status == "ok"
-            and abs(self.ops.nodeDisp(sway.node, self.structure.directions[0])) > RUNAWAY * self.g
-        ):
+        if self.status == "ok" and self._has_run_away():
             self._stop("nonconverged", "The response ran away, with no cap in analysis.collapse to call it a collapse")
         # Only now, since a model that has just collapsed is not worth rescuing.
         if taken < wanted and self.status == "ok":
@@ -102,3 +97,7 @@ class DirectShaking(Shaking):
                 self._keep(self.readings.block(self.ground_at(self.steps + 1, 1)))
             else:
                 self._stop("nonconverged", "No algorithm or smaller step converged")
+
+    def _has_run_away(self) -> bool:
+        sway = self.structure.sway
+        return sway is not None and abs(self.ops.nodeDisp(sway.node, self.structure.directions[0])) > RUNAWAY * self.g

@@ -6,7 +6,8 @@ import numpy as np
 
 from fragilis.analysis.engines.hinges.kernel import advance
 from fragilis.analysis.engines.hinges.reduction import Reduction
-from fragilis.analysis.engines.shaking import Shaking, Task
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
 from fragilis.motions.units import Array
 
 BLOCK = 128
@@ -20,13 +21,9 @@ class ReducedShaking(Shaking):
     turns out to have yielded, it is watched from then on and the block is taken again.
     """
 
-    engine = "reduced"
-
     def __init__(self, task: Task, reduction: Reduction, guarded: bool = True, keep_history: bool = False) -> None:
         super().__init__(task, reduction.layout, reduction.g, keep_history)
         self.reduction, self.guarded = reduction, guarded
-        self.beyond_reach = False
-        """Whether the run stopped because the model did something that a reduction cannot follow."""
         self.hinge_use = 0.0
         """The largest moment of a hinge that is not watched, over what gravity leaves of its strength."""
         self._hinges = reduction.strength.size

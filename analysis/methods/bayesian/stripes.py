@@ -7,7 +7,7 @@ import numpy as np
 
 from fragilis.analysis.methods.bayesian.placement import Belief, next_level
 from fragilis.analysis.methods.cases import Case, Request
-from fragilis.analysis.methods.protocol import Finding, Track
+from fragilis.analysis.methods.method import Finding, Track
 from fragilis.motions.groups import motion_weights
 from fragilis.results.store.runs import Limit, Run
 

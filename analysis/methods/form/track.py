@@ -9,7 +9,7 @@ import numpy as np
 
 from fragilis.analysis.methods.cases import Case, Request, Specimen, Subject
 from fragilis.analysis.methods.form.assessment import assess
-from fragilis.analysis.methods.protocol import Finding, Track
+from fragilis.analysis.methods.method import Finding, Track
 from fragilis.analysis.study import variations
 from fragilis.analysis.study.random_variables import Space
 from fragilis.motions.errors import InputError

@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
+from fragilis.analysis.methods.sov.hooks import linear_limit_of, reserve_of
 from fragilis.analysis.probes.modal_combination import Combined
-from fragilis.models.structure import Model, Reserve
+from fragilis.models.structure import Model
+from fragilis.models.reserve import Reserve
 from fragilis.results.store.runs import Limit
 
 
@@ -28,13 +30,14 @@ def capacity(model: Model, limit: Limit, combined: Combined, limit_factor: float
     found = []
     peaks = {name: combined.peaks(name) for name in combined.influence.layout.demands}
     for part in limit.parts:
-        if reserve := model.reserve(part.edp, part.limit * limit_factor, peaks):
+        allowed = part.limit * limit_factor
+        reserve = reserve_of(model, part.edp, allowed, peaks)
+        if reserve:
             found.append(_inelastic(part.edp, reserve, combined))
         else:
-            found.append(
-                Capacity(part.edp, combined.scale_to(part.edp, model.linear_limit(part.edp, part.limit * limit_factor)))
-            )
-    return min(found, key=lambda each: each.factor)
+            strength = combined.scale_to(part.edp, linear_limit_of(model, part.edp, allowed))
+            found.append(Capacity(part.edp, strength))
+    return min(found, key=lambda capacity: capacity.factor)
 
 
 def _inelastic(edp: str, reserve: Reserve, combined: Combined) -> Capacity:

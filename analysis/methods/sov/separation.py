@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fragilis.analysis.engines.direct.influence import Influence, influences
+from fragilis.analysis.engines.dynamics import Influence
+from fragilis.analysis.probes.spectrum_response import influences
+from fragilis.analysis.methods.sov.hooks import capacity_variables_of
 from fragilis.analysis.methods.cases import Case
 from fragilis.analysis.methods.sov.capacity import Capacity, capacity
 from fragilis.analysis.probes.modal_combination import Combined
@@ -48,7 +50,7 @@ class _State:
 
 def variables(study: Study) -> dict[str, dict[str, Any]]:
     """The built-in rows with the user's changes. A row with no spread is dropped."""
-    table = RESPONSE_VARIABLES | study.model.capacity_variables()
+    table = RESPONSE_VARIABLES | capacity_variables_of(study.model)
     for name, row in study.analysis.sov.variables.items():
         table[name] = table.get(name, {}) | row.model_dump(exclude_none=True)
     filled = {name: {"beta_r": 0.0, "beta_u": 0.0, "moves": "response"} | row for name, row in table.items()}
@@ -62,8 +64,10 @@ def prepare(case: Case, pool: Pool) -> list[dict[str, Any]]:
     names = study.analysis.sov.spectra or [name for name in hazard.spectra if name != DESIGN] or [DESIGN]
     spectra = [spectrum_named(study, "analysis.sov.spectra", name, hazard) for name in dict.fromkeys(names)]
     separation = Separation(case, pool)
-    for limit in (limit for number, limit in enumerate(case.limits) if not separation.can_give(number)):
-        raise study.error("limit_states", f"a spectrum gives no residual demand, nor a function's, for {limit.name}")
+    for number, limit in enumerate(case.limits):
+        if not separation.can_give(number):
+            message = f"a spectrum gives no residual demand, nor a function's, for {limit.name}"
+            raise study.error("limit_states", message)
     try:
         return [separation.finding(number, spectrum) for number in range(len(case.limits)) for spectrum in spectra]
     except InputError as error:

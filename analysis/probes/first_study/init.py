@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from fragilis.analysis.campaign.progress import warn
-from fragilis.analysis.probes.first_study.examination import Examination, examine
+from fragilis.analysis.errors import warn
+from fragilis.analysis.probes.first_study.inference import Examination, examine
 from fragilis.analysis.probes.first_study.study_text import account, study_text, to_fill_in
 from fragilis.analysis.probes.first_study.units import Gravity
-from fragilis.analysis.probes.surveying import gather_models, patience, value_of
+from fragilis.analysis.probes.script_files import gather_models
+from fragilis.analysis.probes.replies import patience
+from fragilis.analysis.probes.replies import value_of
+from fragilis.analysis.probes.survey import answer
+from fragilis.models.script.bound import BoundScript
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models.script.model import Script
@@ -62,7 +66,8 @@ def init(model: str | PathLike[str], *, g: float | None = None) -> Started:
 def _examine(path: Path, reference: str) -> Examination:
     study = Study(model=Script(script=reference), file=path.absolute())
     with local_pool(1) as pool:
-        (found,) = gather_models([study], pool)
-        if isinstance(found, Model):
-            found = pool.submit(examine, found, timeout=patience(study.analysis.timeout)).result()
-    return value_of(found, study)
+        return answer(_examine_in_a_worker, study, pool)
+
+
+def _examine_in_a_worker(model: BoundScript, *_: object) -> Examination:
+    return examine(model)

@@ -3,7 +3,7 @@
 import json
 import math
 
-from fragilis.analysis.probes.first_study.examination import Examination
+from fragilis.analysis.probes.first_study.inference import Examination
 from fragilis.analysis.probes.first_study.storeys import storey_heights
 from fragilis.models.script.model import UNKNOWN_G, USUAL_G
 

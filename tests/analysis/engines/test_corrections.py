@@ -14,7 +14,7 @@ from scripted import DAMPING, SHORT, TOWER, bound, peak, quietly, spectral_displ
 from tied import HANDLERS, TIES, tied_script
 
 from fragilis.analysis import load_study, resume
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.probes.pushover import push
 from fragilis.models import ModelError, opensees
 from fragilis.models.backend import opensees_version

@@ -7,7 +7,7 @@ from helpers import command, quake, quakes, shake
 from scripted import quietly
 
 from fragilis.analysis import Study, inspect, verify
-from fragilis.analysis.engines.direct.modal import Nodal
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.hinges.matrices import extract, moment
 from fragilis.analysis.engines.hinges.mode_choice import reduce
 from fragilis.analysis.engines.hinges.stepping import ReducedShaking

@@ -9,7 +9,7 @@ from scripted import OSCILLATOR, TOWER, bound, contents, written
 from tied import tied_script
 
 from fragilis.analysis import init, load_study
-from fragilis.analysis.probes.first_study.examination import examine
+from fragilis.analysis.probes.first_study.inference import examine
 from fragilis.analysis.probes.first_study.storeys import Point, floor_levels
 from fragilis.analysis.probes.first_study.units import infer_gravity
 from fragilis.motions import InputError

@@ -2,7 +2,7 @@ import pytest
 
 from fragilis.analysis import Analysis, Study, load_study
 from fragilis.analysis.study.loading import parse_setting
-from fragilis.analysis.study.protocol import read_protocol
+from fragilis.analysis.study.cyclic_loading import read_protocol
 from fragilis.models import LimitState, Pier
 from fragilis.motions import InputError
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import command, shake
 from scripted import DAMPING, SHORT, TOWER, bound, contents, peak, spectral_displacement, surveyed, written
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import ModelError, opensees
 from fragilis.models.assembler import Assembler
 

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 from scripted import bound, contents, peak, spectral_displacement, surveyed, written
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import ModelError, opensees
 
 RIGHT = pytest.approx(spectral_displacement(), rel=0.005)

@@ -1,4 +1,4 @@
-"""Building each model of a study once, in the workers, and turning what goes wrong into an error."""
+"""Reading each script's files into its model, by running it once in a worker."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -6,8 +6,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
-from fragilis.analysis.engines.direct.examination import survey
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.study.study import Study, located
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
@@ -18,24 +19,6 @@ from fragilis.models.script.journal import Journal
 from fragilis.models.script.sources import Content
 from fragilis.models.structure import Model
 from fragilis.results.store import StorageError
-
-
-def value_of(reply: Reply, study: Study, context: str = "") -> Any:
-    """The reply's value, or its Fault raised as the error that suits it."""
-    if not isinstance(reply.value, Fault):
-        return reply.value
-    if reply.value.kind == "machine":
-        raise StorageError(
-            f"{reply.value.message}. Finished runs are safe: mend that, then give the same command again"
-        )
-    if reply.value.kind == "refused":
-        message = reply.explained()
-        raise ModelError(
-            located(
-                study.file, "" if message.startswith(("edps.", "model.", "analysis.")) else "model", message + context
-            )
-        )
-    raise CampaignError(located(study.file, f"the model{context} cannot be built", reply.explained()))
 
 
 def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
@@ -80,21 +63,3 @@ def _gather(studies: Sequence[Study], pool: Pool, scratch: Path) -> list[Model |
     return gathered
 
 
-def survey_all(studies: Sequence[Study], pool: Pool) -> list[tuple[Model, Reply]]:
-    """Each study's model, with its Survey or Fault."""
-
-    def start(study: Study, model: Model | Reply) -> Callable[[], tuple[Model, Reply]]:
-        if isinstance(model, Reply):
-            return lambda: (study.model, model)
-        analysis = study.analysis
-        future = pool.submit(
-            survey, model, analysis.solver.commands(), analysis.seed, timeout=patience(analysis.timeout)
-        )
-        return lambda: (model, future.result())
-
-    return [finish() for finish in list(map(start, studies, gather_models(studies, pool)))]
-
-
-def patience(timeout: float) -> float:
-    """Seconds after which a worker is killed. A run that is still stepping stops itself at `timeout`."""
-    return 1.1 * timeout + 3

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
-from fragilis.analysis.engines.direct.modal import Nodal, analyse_modes, free_mass
+from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.direct.modal import analyse_modes
+from fragilis.analysis.engines.direct.nodal import free_mass
 from fragilis.analysis.probes.first_study.storeys import Point, column_line, floor_levels, storey_heights
 from fragilis.analysis.probes.first_study.units import Gravity, infer_gravity
 from fragilis.models.assembler import Assembler
@@ -13,7 +15,7 @@ from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.script import supports
 from fragilis.models.script.bound import BoundScript
-from fragilis.models.structure import Scripted
+from fragilis.models.scripted import Scripted
 from fragilis.models.ties import tied_pairs
 
 NEGLIGIBLE_MASS = 1e-6  # of the largest, as is given to nodes only to keep a solver happy

@@ -1,0 +1,84 @@
+"""What an engine is given for one run."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from fragilis.analysis.engines.dynamics import Dynamics
+from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.models.assembler import Assembler
+from fragilis.models.corrections import Corrections
+from fragilis.models.demands import Demand, displacement
+from fragilis.models.structure import Command, Model, Structure
+from fragilis.motions.record import Motion
+from fragilis.results.history import SHEAR, SWAY
+
+REVISION = 1
+"""Part of every run's key. Raise it with any change, to an engine or a model, that alters a run's demands."""
+
+AUTO, OPENSEES = "auto", "opensees"
+
+
+@dataclass(frozen=True)
+class Integration:
+    """The settings that can change a run's result."""
+
+    trim: bool = True
+    max_step: float | None = None
+    collapse: dict[str, float] = field(default_factory=dict)
+    solver: dict[str, Command] = field(default_factory=dict)
+    engine: str = OPENSEES
+    """An engine's name; or "auto", for a fast one until the model does what that cannot follow."""
+    corrections: Corrections = field(default_factory=Corrections)
+
+    def to_data(self) -> dict[str, Any]:
+        """A model that needs no correction has none in its runs' keys."""
+        data = {name: value for name, value in vars(self).items() if name != "corrections"}
+        corrections = self.corrections.to_data()
+        return {**data, "corrections": corrections} if corrections else data
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        solver = {name: tuple(command) for name, command in data["solver"].items()}
+        return cls(**{**data, "solver": solver, "corrections": Corrections.from_data(data.get("corrections", {}))})
+
+
+@dataclass(frozen=True)
+class Task:
+    model: Model
+    dynamics: Dynamics
+    motion: Motion
+    scale: float
+    integration: Integration
+    timeout: float = math.inf
+    chosen_engine: str = ""
+    """The name that "auto" came to."""
+    chosen_solver: dict[str, Command] = field(default_factory=dict)
+    """Commands that a trial found quicker than the model's own. They change a run only by round-off."""
+    prepared: SharedFile | None = None
+    """What the engine prepared for all the runs of this model. Without it, the worker prepares its own."""
+    surveyed: bool = True
+    """False for a model that a method has just thought of. `dynamics` is then another model's."""
+    hysteresis: bool = False
+    """Whether to read the sway and the base shear too."""
+
+    @contextmanager
+    def built(self) -> Iterator[Structure]:
+        """The model, with its corrections, standing in OpenSees."""
+        system = self.chosen_solver.get("system")
+        # SparseSYM crashes OpenSees if it is wiped unused, and gravity is too few steps for it to matter.
+        for_gravity = ("UmfPack",) if system == ("SparseSYM",) else system
+        with self.model.built(Assembler(self.integration.corrections, for_gravity)) as structure:
+            yield _with_hysteresis(structure) if self.hysteresis else structure
+
+
+def _with_hysteresis(structure: Structure) -> Structure:
+    if not (structure.sway and structure.base_shear):
+        return structure
+    sway = {displacement(structure.sway.node, structure.directions[0]): 1.0}
+    signals = {SWAY: sway, SHEAR: structure.base_shear}
+    # With no accuracy asked of them, they leave a reduced engine's choice of modes as it was.
+    loop = {name: Demand(name, "", [signal], accuracy=1e9) for name, signal in signals.items()}
+    return replace(structure, demands={**structure.demands, **loop})
