@@ -81,7 +81,8 @@ class Wall(Founded, Member):
         return confined_concrete(self.concrete_strength, self.peak_strain, 0.0, 0.0, 0.0)
 
     def layout(self, count: int, bending: Bending) -> tuple[Fibres, Fibres, Fibres]:
-        across, arm = count // 2 + 1 if bending.biaxial else 1, self.thickness / 2 - self.cover
+        across = count // 2 + 1 if bending.biaxial else 1
+        arm = self.thickness / 2 - self.cover
         along, through = (count, across) if bending.sideways else (across, count)
         concrete = rectangle(self.length, self.thickness, along, through)
         row = rectangle(self.length - 2 * self.cover, 1.0, along, 1)
@@ -89,7 +90,8 @@ class Wall(Founded, Member):
         sides = (-1, 1) if bending.biaxial or not bending.sideways else (0,)
         steel = [(y, side * arm, 2 * area * share / len(sides)) for y, _, area in row for side in sides]
         if not bending.sideways:
-            concrete, steel = ([(z, y, area) for y, z, area in own] for own in (concrete, steel))
+            concrete = [(z, y, area) for y, z, area in concrete]
+            steel = [(z, y, area) for y, z, area in steel]
         return concrete, [], steel
 
 

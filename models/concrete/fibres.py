@@ -15,7 +15,8 @@ Fibres = list[tuple[float, float, float]]
 
 def disc(radius: float, count: int, across: int = 1) -> Fibres:
     """Gauss-Chebyshev points of the second kind, whose weight √(1 − y²) is the disc's own width."""
-    fibres, share = [], math.pi * radius**2 / (count + 1)
+    fibres = []
+    share = math.pi * radius**2 / (count + 1)
     for angle in (math.pi * k / (count + 1) for k in range(1, count + 1)):
         half = math.sin(angle)
         points, weights = leggauss(max(math.ceil(across * half), min(across, 2)))
@@ -45,7 +46,8 @@ def _round(radius: float, angles: list[float], area: float, across: int) -> Fibr
 
 def rectangle(depth: float, width: float, count: int, across: int) -> Fibres:
     """Gauss points."""
-    (ys, by_y), (zs, by_z) = leggauss(count), leggauss(across)
+    ys, by_y = leggauss(count)
+    zs, by_z = leggauss(across)
     return [
         (depth * y / 2, width * z / 2, depth * width * along * beside / 4)
         for y, along in zip(ys.tolist(), by_y.tolist(), strict=True)

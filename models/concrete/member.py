@@ -151,13 +151,15 @@ class Member(Parameters):
         """
         hinge = self.plastic_hinge_length(bending) / self.height
         half = (1 - 4 * hinge * bending.ends) / 2
-        points, weights = leggauss(self.integration_points - 2)
-        places, own = [0.0, 8 / 3 * hinge], [hinge + self.penetration_length / self.height, 3 * hinge]
-        top = bending.ends - 1
-        return (
-            [*places, *(4 * hinge + half * (points + 1)).tolist(), *[1 - places[1], 1.0] * top],
-            [*own, *(half * weights).tolist(), *own[::-1] * top],
-        )
+        gauss_points, gauss_weights = leggauss(self.integration_points - 2)
+        hinge_places = [0.0, 8 / 3 * hinge]
+        hinge_weights = [hinge + self.penetration_length / self.height, 3 * hinge]
+        places = hinge_places + (4 * hinge + half * (gauss_points + 1)).tolist()
+        weights = hinge_weights + (half * gauss_weights).tolist()
+        if bending.ends == 2:
+            places += [1 - hinge_places[1], 1.0]
+            weights += hinge_weights[::-1]
+        return places, weights
 
     def add_materials(self, ops: OpenSees, tags: Tags) -> Materials:
         core, cover, steel, bounded = (tags.new("material") for _ in range(4))
@@ -168,7 +170,8 @@ class Member(Parameters):
             "Concrete01", cover, -self.concrete_strength, -self.peak_strain, 0.0, -self.spalling_strain
         )
         # Steel4 adds the tensile strength to Steel02's curve, at several times the cost. Only a hinge comes near it.
-        elastic, ultimate = (self.bar_yield, self.steel_modulus), self.bar_ultimate or OVERSTRENGTH * self.bar_yield
+        elastic = self.bar_yield, self.steel_modulus
+        ultimate = self.bar_ultimate or OVERSTRENGTH * self.bar_yield
         ops.uniaxialMaterial("Steel02", steel, *elastic, self.hardening, *MENEGOTTO_PINTO)
         ops.uniaxialMaterial(
             "Steel4", bounded, *elastic, "-kin", self.hardening, *MENEGOTTO_PINTO, "-ult", ultimate, 5.0
@@ -176,14 +179,17 @@ class Member(Parameters):
         if not self.bar_fatigue:
             return Materials(core, cover, steel, bounded)
         one_cycle = 2 * FATIGUE[0] * 2 ** FATIGUE[1]  # OpenSees counts ranges, and whole cycles
-        ops.uniaxialMaterial("Fatigue", breaking := tags.new("material"), bounded, "-E0", one_cycle, "-m", FATIGUE[1])
+        breaking = tags.new("material")
+        ops.uniaxialMaterial("Fatigue", breaking, bounded, "-E0", one_cycle, "-m", FATIGUE[1])
         return Materials(core, cover, steel, breaking)
 
     def _add_fibres(self, ops: OpenSees, tags: Tags, materials: tuple[int, ...], count: int, bending: Bending) -> int:
         plane = bending.space and not bending.biaxial
         if plane:  # OpenSees makes a plane section only in a plane model
             ops.model("basic", "-ndm", 2, "-ndf", 3)
-        ops.section("Fiber", section := tags.new("section"), *("-GJ", self._torsion) * bending.biaxial)
+        section = tags.new("section")
+        torsion = ("-GJ", self._torsion) if bending.biaxial else ()
+        ops.section("Fiber", section, *torsion)
         for material, layout in zip(materials, self.layout(count, bending), strict=True):
             for y, z, area in layout:
                 ops.fiber(y, z, area, material)
@@ -198,7 +204,8 @@ class Member(Parameters):
 
     def _completed(self, ops: OpenSees, tags: Tags, fibres: int, bending: Bending, shear: float = 0.0) -> int:
         """The section with any stiffness in shear. A plane one in space bends elastically the other way."""
-        stiffness = dict.fromkeys(("Vy", "Vz")[: 1 + bending.space], shear) if shear else {}
+        shear_codes = ("Vy", "Vz") if bending.space else ("Vy",)
+        stiffness = dict.fromkeys(shear_codes, shear) if shear else {}
         if bending.space and not bending.biaxial:
             parts = zip(
                 (self.modulus, self.modulus, self.steel_modulus),
@@ -206,28 +213,32 @@ class Member(Parameters):
                 strict=True,
             )
             stiffness |= {
-                "My": sum(modulus * area * z**2 for modulus, own in parts for _, z, area in own),
+                "My": sum(modulus * area * z**2 for modulus, layout in parts for _, z, area in layout),
                 "T": self._torsion,
             }
         codes: list[int | str] = []
         for code, value in stiffness.items():
-            ops.uniaxialMaterial("Elastic", material := tags.new("material"), value)
+            material = tags.new("material")
+            ops.uniaxialMaterial("Elastic", material, value)
             codes += [material, code]
         if not codes:
             return fibres
-        ops.section("Aggregator", section := tags.new("section"), *codes, "-section", fibres)
+        section = tags.new("section")
+        ops.section("Aggregator", section, *codes, "-section", fibres)
         return section
 
     def add_element(
         self, ops: OpenSees, tags: Tags, nodes: tuple[int, int], transformation: int, bending: Bending
     ) -> int:
         """One force-based element from its base up. Returns its tag."""
-        own = self.add_materials(ops, tags)
-        hinge = self._add_fibres(ops, tags, (own.core, own.cover, own.hinge_steel), self.fibres, bending)
+        materials = self.add_materials(ops, tags)
+        concrete = materials.core, materials.cover
+        hinge = self._add_fibres(ops, tags, (*concrete, materials.hinge_steel), self.fibres, bending)
         # Between the hinges the concrete cracks but does not crush, so fewer fibres follow it as well.
-        shaft = self._add_fibres(ops, tags, (own.core, own.cover, own.steel), self.fibres // 2 + 1, bending)
+        shaft = self._add_fibres(ops, tags, (*concrete, materials.steel), self.fibres // 2 + 1, bending)
         places, weights = self.integration(bending)
-        ends, between = (self._completed(ops, tags, each, bending) for each in (hinge, shaft))
+        ends = self._completed(ops, tags, hinge, bending)
+        between = self._completed(ops, tags, shaft, bending)
         sections = [ends if place in (0, 1) else between for place in places]
         # The shear is the same all along, so one section can have all the flexibility in shear.
         sections[1] = self._completed(

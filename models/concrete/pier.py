@@ -36,9 +36,10 @@ class Pier(Column, Model):
 
     @model_validator(mode="after")
     def _check_load(self) -> Self:
-        if self.axial_load >= (squash := self.squash_load):
+        if self.axial_load >= self.squash_load:
             raise key_error(
-                "axial_load", f"the section crushes at {squash:.3g} N. Reduce the load, or enlarge the section"
+                "axial_load",
+                f"the section crushes at {self.squash_load:.3g} N. Reduce the load, or enlarge the section",
             )
         return self
 
@@ -93,10 +94,12 @@ class Pier(Column, Model):
         }
 
     def warnings(self) -> list[str]:
-        light = 0 < self.top_mass < 0.05 * self.own_mass
-        return [
-            f"The mass of {self.top_mass:.3g} kg is far under the column's own. Loads are in N, masses in kg."
-        ] * light + shear_warning(self, self.axial_load, self.height, "The pier")
+        warnings = []
+        if 0 < self.top_mass < 0.05 * self.own_mass:
+            warnings.append(
+                f"The mass of {self.top_mass:.3g} kg is far under the column's own. Loads are in N, masses in kg."
+            )
+        return warnings + shear_warning(self, self.axial_load, self.height, "The pier")
 
     def derived(self) -> dict[str, str]:
         return {
@@ -113,7 +116,9 @@ class Pier(Column, Model):
         }
 
     def sketch(self) -> list[dict[str, Any]]:
-        radius, height, hinge = self.diameter / 2, self.height, self.plastic_hinge_length(Bending())
+        radius = self.diameter / 2
+        height = self.height
+        hinge = self.plastic_hinge_length(Bending())
         cap = 0.3 * self.diameter + 0.02 * height
         elevation = [
             box(-3 * radius, -cap, 3 * radius, 0, "ground"),

@@ -13,7 +13,8 @@ SOUND, CRACKED = 0.29, 0.10  # the concrete's share over √fc in MPa, below a d
 
 def nominal_moment(column: Column, axial_load: float) -> tuple[float, float]:
     """In N·m, with the depth of the compression zone in m, by a rectangular stress block and a strain of 0.004."""
-    radius, bars = column.diameter / 2, column.bar_count
+    radius = column.diameter / 2
+    bars = column.bar_count
     y, _, area = np.array(fibres.bars(column.bar_radius, bars, column.steel_area / bars)).T
     depth = np.linspace(0.005, 2.5, 500) * column.diameter
     angle = np.arccos(1 - np.minimum(0.85 * depth / radius, 2))
@@ -37,7 +38,8 @@ def shear_strength(column: Column, axial_load: float, shear_span: float, concret
 def shear_warning(column: Column, axial_load: float, shear_span: float, name: str) -> list[str]:
     demand = nominal_moment(column, axial_load)[0] / shear_span
     for factor, when in ((SOUND, "before it yields"), (CRACKED, "soon after it yields, by a ductility of 4")):
-        if (strength := shear_strength(column, axial_load, shear_span, factor)) < demand:
+        strength = shear_strength(column, axial_load, shear_span, factor)
+        if strength < demand:
             return [
                 f"{name} would fail in shear {when}: {strength / 1e3:,.0f} kN against a flexural "
                 f"{demand / 1e3:,.0f} kN. The model has no shear failure, so its curves are unconservative."
@@ -48,8 +50,8 @@ def shear_warning(column: Column, axial_load: float, shear_span: float, name: st
 def buckling_drift(column: Column, axial_load: float, shear_span: float) -> float:
     """At which the bars of a spiral column begin to buckle (Berry and Eberhard 2005)."""
     confinement = column.spiral_ratio * column.spiral_yield / column.concrete_strength
-    held = 1 + 150 * confinement * column.bar_diameter / column.diameter * (
-        column.spiral_pitch <= 6 * column.bar_diameter
-    )
+    held = 1.0
+    if column.spiral_pitch <= 6 * column.bar_diameter:
+        held += 150 * confinement * column.bar_diameter / column.diameter
     load = axial_load / (column.gross_area * column.concrete_strength)
     return 0.0325 * held * (1 - load) * (1 + shear_span / (10 * column.diameter))

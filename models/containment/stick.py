@@ -47,7 +47,8 @@ def shell_levels(
     along = (np.arange(SLICES) + 0.5) / SLICES
     z = nodes[:-1, None] + np.diff(nodes)[:, None] * along
     # A level cut through a sphere has the same area at every height.
-    middle, thickness = np.where(z < height, inner_radius + wall / 2, rise), np.where(z < height, wall, dome)
+    middle = np.where(z < height, inner_radius + wall / 2, rise)
+    thickness = np.where(z < height, wall, dome)
     radius = np.sqrt(middle**2 - np.maximum(z - height, 0) ** 2)
     area = 2 * math.pi * middle * thickness
     inertia = area * (radius**2 + thickness**2 / 4) / 2
@@ -78,5 +79,6 @@ def shear_spans(levels: Sequence[Level]) -> np.ndarray:
     """Moment over shear at the foot of each element, under accelerations that grow in proportion to height."""
     heights, masses = np.array([[level.height, level.mass] for level in levels]).T
     forces = masses * heights
-    shear, moment = (np.cumsum(each[::-1])[::-1] for each in (forces, forces * heights))
+    shear = np.cumsum(forces[::-1])[::-1]
+    moment = np.cumsum((forces * heights)[::-1])[::-1]
     return np.where(shear > 0, moment / np.where(shear > 0, shear, 1), heights) - np.append(0, heights[:-1])

@@ -64,4 +64,4 @@ class Joint(Parameters):
             return
         points = [value for rotation, moment in self.backbone for value in (moment, rotation)]
         pinch = 0.5, 0.5 * (1 - self.pinching)
-        ops.uniaxialMaterial("Hysteretic", tag, *points, *(-each for each in points), *pinch, 0.0, 0.0, 0.0)
+        ops.uniaxialMaterial("Hysteretic", tag, *points, *(-value for value in points), *pinch, 0.0, 0.0, 0.0)

@@ -54,7 +54,8 @@ class Run(Tube):
         if self.hangers == () and not self.braces:
             raise key_error("hangers", "this pipe has no support, and would hang from its joint. Add a hanger or brace")
         for key in ("hangers", "braces"):
-            if beyond := [place for place in getattr(self, key) or () if place > self.length]:
+            beyond = [place for place in getattr(self, key) or () if place > self.length]
+            if beyond:
                 raise key_error(key, f"{beyond[0]:g} m is past the end of this {self.length:g} m pipe")
         return self
 

@@ -1,111 +1,24 @@
 """A building and its piping as one model, after Kwag, Eem, Ryu and Ju (2020). The layout is assumed."""
 
-import math
-from typing import Annotated, Any, ClassVar, Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Any, ClassVar
 
 from fragilis.models.backend import OpenSees
 from fragilis.models.limits import LimitState
-from fragilis.models.parameters import Detail, Modulus, NonNegative, Positive, Ratio, Span, Width, key_error
-from fragilis.models.piping.builder import STEEL_DENSITY, Builder
 from fragilis.models.piping.joint import Joint
-from fragilis.models.piping.layout import Branch, Main, Riser, Tube, default_branches, default_mains
+from fragilis.models.piping.piping_builder import PipingBuilder
+from fragilis.models.piping.piping_parameters import PipingParameters
 from fragilis.models.sketch import box, circle, label
-from fragilis.models.steel.sections import tube
 from fragilis.models.structure import Model, Structure
 
 
-class Piping(Model):
+class Piping(PipingParameters, Model):
     """A shear building with a riser, mains and branches. Only the tees yield, and optionally the storeys."""
 
     title: ClassVar[str] = "Building with piping"
     default_presets: ClassVar[tuple[str, ...]] = ("leaks",)
 
-    type: Literal["piping"] = "piping"
-    building: Literal["coupled", "uncoupled", "rigid"] = "coupled"
-    """Whether it feels the piping, or only drives it. "rigid" leaves the piping alone, for floor motions as records."""
-    storeys: Annotated[int, Field(ge=1, le=60)] = 4
-    """All alike."""
-    storey_height: Width = 3.6
-    """In m."""
-    floor_mass: Annotated[float, Field(ge=100)] = 300e3
-    """Of each floor, kg."""
-    period: Annotated[float, Field(ge=0.02, le=10)] = 0.35
-    """The first of the building alone, s. It sets the storeys' stiffness."""
-    yield_drift: Annotated[float, Field(gt=0, le=0.05)] | None = None
-    """At which a storey yields, with 5% hardening. By default it stays elastic."""
-    angle: Annotated[float, Field(ge=-90, le=90)] = 30.0
-    """Between the mains and the shaking, in degrees."""
-    riser: Riser = Riser()
-    """Its section and its anchor."""
-    mains: Annotated[tuple[Main, ...], Field(min_length=1)] = Field(default_factory=default_mains)
-    """At most one a floor. By default 12 m long under floors 3 and 4, and braced at 6 and 12 m."""
-    branches: Annotated[dict[str, Branch], Field(min_length=1, max_length=40)] = Field(default_factory=default_branches)
-    """By the name of their tees, as `[model.branches.NAME]`. By default `tee1` to `tee4`, two on each main."""
-    joint: Joint = Joint()
-    """Of every tee."""
-    hanger_spacing: Annotated[Span, Field(ge=0.3)] = 4.0
-    """The most between hangers that are not listed, m."""
-    hanger_length: Width = 0.6
-    """From the floor down to the pipes, m."""
-    hanger_diameter: Detail = 0.01
-    """Of the rods, m."""
-    brace_stiffness: Positive = 2e6
-    """In each direction, N/m."""
-    elastic_modulus: Modulus = 200e9
-    """Of the pipes and rods, Pa."""
-    contents_density: NonNegative = 1000.0
-    """Of what fills the pipes, kg/m³."""
-    element_length: Annotated[float, Field(ge=2)] = 20.0
-    """The longest, in diameters of its pipe."""
-    damping: Ratio = 0.03
-    """Rayleigh's, for the building and the pipes alike: at the building's first mode and a higher one."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        mains = {main.floor: main for main in self.mains}
-        if len(mains) < len(self.mains):
-            raise key_error("mains", "two hang from one floor. Keep one")
-        if not self.riser.anchor < min(mains) <= max(mains) <= self.storeys:
-            raise key_error(
-                "mains",
-                f"each must hang above the riser's anchor on floor {self.riser.anchor}, up to floor {self.storeys}",
-            )
-        if self.hanger_length >= self.storey_height:
-            raise key_error("hanger_length", "must be less than the storey's height")
-        for name, branch in self.branches.items():
-            if branch.floor not in mains:
-                raise key_error(f"branches.{name}.floor", f"floor {branch.floor} has no main to support this pipe")
-            if branch.position > (length := mains[branch.floor].length):
-                raise key_error(f"branches.{name}.position", f"is past the end of its {length:g} m main")
-            if name == "any":
-                raise key_error("branches.any", "the name is taken by any_leak. Choose another")
-        return self
-
-    @property
-    def storey_stiffness(self) -> float:
-        """In N/m, from the first mode of a uniform shear building."""
-        return self.floor_mass * (math.pi / self.period / math.sin(math.pi / (4 * self.storeys + 2))) ** 2
-
-    def mass_per_metre(self, pipe: Tube) -> float:
-        bore = math.pi * (pipe.diameter / 2 - pipe.thickness) ** 2
-        return STEEL_DENSITY * tube(pipe.diameter, pipe.thickness).area + self.contents_density * bore
-
-    def hanger_stiffness(self, weight: float) -> tuple[float, float]:
-        """Sideways, as a cantilever and a pendulum that carries this weight; and along the rod. In N/m."""
-        rod, length = tube(self.hanger_diameter, self.hanger_diameter / 2), self.hanger_length
-        bending = 3 * self.elastic_modulus * rod.inertia[0] / length**3
-        return bending + weight / length, self.elastic_modulus * rod.area / length
-
-    @property
-    def piping_mass(self) -> float:
-        rise = (max(main.floor for main in self.mains) - self.riser.anchor) * self.storey_height - self.hanger_length
-        level = (self.mass_per_metre(run) * run.length + run.end_mass for run in (*self.mains, *self.branches.values()))
-        return self.mass_per_metre(self.riser) * rise + sum(level)
-
     def build(self, ops: OpenSees) -> Structure:
-        return Builder(self, ops).build()
+        return PipingBuilder(ops, self).build()
 
     def presets(self) -> dict[str, dict[str, LimitState]]:
         leaks = {
@@ -147,37 +60,49 @@ class Piping(Model):
         ]
 
     def sketch(self) -> list[dict[str, Any]]:
-        height, width = self.storey_height, max(main.length for main in self.mains)
-        thin = width / 200
-        frame = [box(-2, -0.15 * height, width + 2, 0, "ground")]
-        frame += [box(x - 0.2, 0, x + 0.2, self.storeys * height, "concrete") for x in (-1.3, width + 1.3)]
-        frame += [
-            box(-1.5, n * height, width + 1.5, (n + 0.08) * height, "concrete") for n in range(1, self.storeys + 1)
+        return [
+            {"title": "Elevation", "shapes": self._elevation()},
+            {"title": "Plans; squares are braces", "shapes": self._plans()},
         ]
-        plan = []
-        offset = 0.0
+
+    def _elevation(self) -> list[dict[str, Any]]:
+        height = self.storey_height
+        width = max(main.length for main in self.mains)
+        thin = width / 200
+        shapes = [box(-2, -0.15 * height, width + 2, 0, "ground")]
+        shapes += [box(x - 0.2, 0, x + 0.2, self.storeys * height, "concrete") for x in (-1.3, width + 1.3)]
+        for floor in range(1, self.storeys + 1):
+            shapes += [box(-1.5, floor * height, width + 1.5, (floor + 0.08) * height, "concrete")]
         for main in sorted(self.mains, key=lambda main: main.floor):
             level = main.floor * height - self.hanger_length
-            frame += [box(0, level - thin, main.length, level + thin, "steel")]
-            frame += [box(-thin, self.riser.anchor * height, thin, level, "steel")]
-            frame += [box(x, level, x, main.floor * height, "steel") for x in main.hung_at(self.hanger_spacing)]
-            own = {name: branch for name, branch in self.branches.items() if branch.floor == main.floor}
+            shapes += [box(0, level - thin, main.length, level + thin, "steel")]
+            shapes += [box(-thin, self.riser.anchor * height, thin, level, "steel")]
+            shapes += [box(x, level, x, main.floor * height, "steel") for x in main.hung_at(self.hanger_spacing)]
+            shapes += [
+                circle(branch.position, level, 4 * thin, "accent") for branch in self.branches_off(main).values()
+            ]
+        return shapes
+
+    def _plans(self) -> list[dict[str, Any]]:
+        """Of each main with its branches, side by side."""
+        thin = max(main.length for main in self.mains) / 200
+        mark = 4 * thin
+        shapes = []
+        y = 0.0
+        for main in sorted(self.mains, key=lambda main: main.floor):
+            branches = self.branches_off(main)
             reach = {
-                side: max((b.length for b in own.values() if b.side == side), default=0) for side in ("left", "right")
+                side: max((branch.length for branch in branches.values() if branch.side == side), default=0)
+                for side in ("left", "right")
             }
-            offset += reach["right"]
-            plan += [
-                box(0, offset - thin, main.length, offset + thin, "steel"),
-                circle(0, offset, 4 * thin, "concrete"),
-            ]
-            plan += [label(main.length + 0.6, offset, f"floor {main.floor}")]
-            plan += [
-                box(x - 4 * thin, offset - 4 * thin, x + 4 * thin, offset + 4 * thin, "ground") for x in main.braces
-            ]
-            for name, branch in own.items():
-                x, sign = branch.position, 1 if branch.side == "left" else -1
-                frame += [circle(x, level, 4 * thin, "accent")]
-                plan += [box(x, offset, x + thin / 2, offset + sign * branch.length, "steel")]
-                plan += [circle(x, offset, 4 * thin, "accent"), label(x + 0.3, offset + sign * branch.length / 2, name)]
-            offset += reach["left"] + 1
-        return [{"title": "Elevation", "shapes": frame}, {"title": "Plans; squares are braces", "shapes": plan}]
+            y += reach["right"]
+            shapes += [box(0, y - thin, main.length, y + thin, "steel"), circle(0, y, mark, "concrete")]
+            shapes += [label(main.length + 0.6, y, f"floor {main.floor}")]
+            shapes += [box(x - mark, y - mark, x + mark, y + mark, "ground") for x in main.braces]
+            for name, branch in branches.items():
+                x = branch.position
+                sign = 1 if branch.side == "left" else -1
+                shapes += [box(x, y, x + thin / 2, y + sign * branch.length, "steel")]
+                shapes += [circle(x, y, mark, "accent"), label(x + 0.3, y + sign * branch.length / 2, name)]
+            y += reach["left"] + 1
+        return shapes

@@ -26,7 +26,8 @@ class Spring:
 
 class Frame:
     def __init__(self, ops: OpenSees) -> None:
-        self.ops, self.tags = ops, Tags()
+        self.ops = ops
+        self.tags = Tags()
         self.hinges: list[Hinge] = []
         self._masses: dict[int, float] = defaultdict(float)
         self._owner: dict[int, int] = {}
@@ -63,7 +64,8 @@ class Frame:
         transformation: int,
         flexibility: Sequence[float] = (1, 1),
     ) -> int:
-        tag, (strong, weak) = self.tags.new("element"), section.inertia
+        tag = self.tags.new("element")
+        strong, weak = section.inertia
         stiffness = (
             section.area,
             modulus,
@@ -80,18 +82,21 @@ class Frame:
 
         Returns the node and the element, whose responses are in the springs' order.
         """
-        ops, node, element = self.ops, self.node(self.ops.nodeCoord(joint)), self.tags.new("element")
+        ops = self.ops
+        node = self.node(ops.nodeCoord(joint))
+        element = self.tags.new("element")
         self._owner[node] = joint
         x = np.asarray(axis, dtype=float) / np.linalg.norm(axis)
         y = np.cross(normal, x)
-        materials, directions = [], [6, 5][: len(springs)]
+        materials = []
+        directions = [6, 5][: len(springs)]
         for index, spring in enumerate(springs):
             materials.append(self.tags.new("material"))
             ratio = spring.hardening / (spring.stiffness + spring.hardening)
             ops.uniaxialMaterial("Steel01", materials[-1], spring.strength, spring.stiffness, ratio)
             self.hinges.append(Hinge(element, index, spring.stiffness, spring.strength, spring.hardening))
         rigid = [x, y][: 3 - len(springs)]
-        tied = [4 + int(np.abs(each).argmax()) for each in rigid if np.abs(each).max() > 1 - 1e-9]
+        tied = [4 + int(np.abs(vector).argmax()) for vector in rigid if np.abs(vector).max() > 1 - 1e-9]
         if len(tied) < len(rigid):  # ties are along the global axes, so a skew member's twist needs a spring
             materials.append(self.tags.new("material"))
             directions.append(4)

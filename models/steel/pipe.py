@@ -1,6 +1,7 @@
 """A pipe's parameters, its strain limits (CSA Z662, as given by Kim, Hong and Hwang 2023) and its elbows."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -179,8 +180,29 @@ class Pipe(Parameters):
         With h = tR/r² they are 1.65/h, 0.9/h^⅔ and 0.75/h^⅔, lessened by pressure, and at least 1.
         """
         mean = (self.diameter - self.thickness) / 2
-        slender, bend, load = mean / self.thickness, self.radius_of_bends / mean, self.pressure / self.elastic_modulus
+        slender = mean / self.thickness
+        bend = self.radius_of_bends / mean
+        load = self.pressure / self.elastic_modulus
         h = bend / slender
         flexibility = 1.65 / h / (1 + 6 * load * slender ** (7 / 3) * bend ** (1 / 3))
         stress = 1 / h ** (2 / 3) / (1 + 3.25 * load * slender**2.5 * bend ** (2 / 3))
         return max(flexibility, 1), max(0.9 * stress, 1), max(0.75 * stress, 1)
+
+
+def support_kinds(pipe: Pipe, count: int) -> list[Support]:
+    return [pipe.supports[index % len(pipe.supports)] for index in range(count)]
+
+
+def is_clamped(pipe: Pipe, kinds: Sequence[Support]) -> bool:
+    return "anchor" in kinds or set(pipe.ends) != {"free"}
+
+
+def looseness(pipe: Pipe, kinds: Sequence[Support]) -> str | None:
+    """How the supports let the pipe move as a rigid body, if they do."""
+    if is_clamped(pipe, kinds):
+        return None
+    if "stopper" not in kinds:
+        return "nothing holds it along its length. Add an anchor or a stopper, or hold an end"
+    if kinds.count("guide") < 2:
+        return "it can swing sideways. Add an anchor, or at least two guides"
+    return "its loop can swing about its axis. Add an anchor, or hold an end" if pipe.loops else None

@@ -9,29 +9,10 @@ import numpy as np
 
 from fragilis.models.demands import Probe, Signal
 from fragilis.models.steel.frame import ACROSS, ALONG, UP, Frame, Spring
-from fragilis.models.steel.pipe import Loop, Pipe, Support
+from fragilis.models.steel.pipe import Loop, Pipe, Support, is_clamped, support_kinds
 
 HINGE_STIFFNESS = 100  # times the span's 6EI/L, which leaves it within 1% of beam theory under any load
 HELD: dict[Support, tuple[int, ...]] = {"anchor": (1, 2, 3, 4, 5, 6), "guide": (2, 3), "stopper": (1,), "spring": ()}
-
-
-def support_kinds(pipe: Pipe, count: int) -> list[Support]:
-    return [pipe.supports[index % len(pipe.supports)] for index in range(count)]
-
-
-def is_clamped(pipe: Pipe, kinds: Sequence[Support]) -> bool:
-    return "anchor" in kinds or set(pipe.ends) != {"free"}
-
-
-def looseness(pipe: Pipe, kinds: Sequence[Support]) -> str | None:
-    """How the supports let the pipe move as a rigid body, if they do."""
-    if is_clamped(pipe, kinds):
-        return None
-    if "stopper" not in kinds:
-        return "nothing holds it along its length. Add an anchor or a stopper, or hold an end"
-    if kinds.count("guide") < 2:
-        return "it can swing sideways. Add an anchor, or at least two guides"
-    return "its loop can swing about its axis. Add an anchor, or hold an end" if pipe.loops else None
 
 
 @dataclass(frozen=True)
@@ -77,22 +58,26 @@ class PipeRun:
                 beyond = np.add(ops.nodeCoord(node), np.multiply(ALONG, outward * pipe.equipment_distance))
                 nozzle = frame.node(beyond if ending == "held" else beyond * (1, 1, 0))
                 ops.fix(nozzle, *[1] * 6)
-                self._span(node, nozzle, [beyond] * (ending == "drop"))
+                self._span(node, nozzle, [beyond] if ending == "drop" else [])
         self.places[first_place:] = [f"{place} on {level}" for place in self.places[first_place:]]
         return nodes
 
     def _loop_corners(self, start: int, end: int, loop: Loop) -> list[np.ndarray]:
         middle = self.frame.ops.nodeCoord(start) + self.frame.span(start, end) / 2
-        half, rise = np.multiply(ALONG, loop.width / 2), np.multiply(UP, loop.height)
+        half = np.multiply(ALONG, loop.width / 2)
+        rise = np.multiply(UP, loop.height)
         return [middle - half, middle - half + rise, middle + half + rise, middle + half]
 
     def _route(self, points: list[np.ndarray]) -> list[_Piece]:
         """Pieces through right-angled corners, with a hinge in the middle of a plain span and of each elbow."""
-        radius, pieces, here = self.pipe.radius_of_bends, [], points[0]
+        radius = self.pipe.radius_of_bends
+        count = 2 * self.pipe.divisions
+        pieces = []
+        here = points[0]
         headings = [(end - start) / np.linalg.norm(end - start) for start, end in pairwise(points)]
         for index, (corner, heading) in enumerate(zip(points[1:], headings, strict=True)):
             last = corner is points[-1]
-            stop, count = corner if last else corner - radius * heading, 2 * self.pipe.divisions
+            stop = corner if last else corner - radius * heading
             for step in range(count):
                 hinged = (index, step) == (0, 0) or (len(points) == 2 and 2 * step == count)
                 pieces.append(_Piece(here + (stop - here) * (step + 1) / count, tangent=heading if hinged else None))
@@ -108,9 +93,11 @@ class PipeRun:
         frame, pipe = self.frame, self.pipe
         points = [np.array(frame.ops.nodeCoord(start)), *corners, np.array(frame.ops.nodeCoord(end))]
         length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
-        pieces, node = self._route(points), start
+        pieces = self._route(points)
+        node = start
         for piece in pieces:
-            following, hinges = end if piece is pieces[-1] else frame.node(piece.end), []
+            following = end if piece is pieces[-1] else frame.node(piece.end)
+            hinges = []
             frame.add_mass((node, following), self.mass * float(np.linalg.norm(frame.span(node, following))))
             first, second = node, following
             if piece.tangent is not None:
@@ -154,4 +141,5 @@ class PipeRun:
                     Probe("basicDeformation", (hinge,), index): per_rotation,
                 }
             )
-        self.places.append(f"{'elbow at ' * elbow}x = {self.frame.ops.nodeCoord(joint, 1):.4g} m")
+        place = f"x = {self.frame.ops.nodeCoord(joint, 1):.4g} m"
+        self.places.append(f"elbow at {place}" if elbow else place)

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +11,9 @@ from fragilis.models.backend import OpenSees
 from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, displacement
 from fragilis.models.steel.frame import ACROSS, ALONG, POISSON, Frame, Spring
 from fragilis.models.steel.pipe_run import PipeRun
+from fragilis.models.steel.rack_parameters import PipeRackParameters
 from fragilis.models.steel.sections import Section, section
 from fragilis.models.structure import Command, Damping, Guard, Structure, Sway, Yielding, apply_gravity
-
-if TYPE_CHECKING:
-    from fragilis.models.steel.rack import PipeRack
 
 STUB = 0.05
 # Times the member's 6EI/L. Much stiffer, and direct integration converges badly. The member is stiffened to make up
@@ -26,8 +23,10 @@ _SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("Plain",)
 
 
 class RackBuilder:
-    def __init__(self, ops: OpenSees, rack: "PipeRack") -> None:
-        self.ops, self.rack, self.frame = ops, rack, Frame(ops)
+    def __init__(self, ops: OpenSees, rack: PipeRackParameters) -> None:
+        self.ops = ops
+        self.rack = rack
+        self.frame = Frame(ops)
         self.dof = 2 if rack.direction == "transverse" else 1
         self.stations = [round(bay * rack.bay_spacing, 6) for bay in range(rack.bays + 1)]
         self.elevations = np.cumsum([0.0, *rack.storey_heights]).tolist()
@@ -71,7 +70,8 @@ class RackBuilder:
         return self._joints[x, y, level]
 
     def columns(self) -> None:
-        shape, pinned = section(self.rack.column_section), self.rack.base == "pinned"
+        shape = section(self.rack.column_section)
+        pinned = self.rack.base == "pinned"
         # Braces hold the columns along the rack, so they need hinges that way only if it is shaken that way.
         axes = 1 if self.dof == 2 else 2
         for x in self.stations:
@@ -79,8 +79,8 @@ class RackBuilder:
                 self.ops.fix(self.joint(x, y, 0), 1, 1, 1, int(not pinned), int(not pinned), 1)
                 for level in range(self.rack.levels):
                     nodes = self.joint(x, y, level), self.joint(x, y, level + 1)
-                    hinges = 0 if pinned and level == 0 else axes, axes
-                    element = self._member(nodes, shape, ALONG, hinges, self.rack.p_delta)
+                    at_foot = 0 if pinned and level == 0 else axes
+                    element = self._member(nodes, shape, ALONG, (at_foot, axes), self.rack.p_delta)
                     if level == 0:
                         self.base_shear[Probe("eleForce", (element, self.dof))] = -1.0
 
@@ -95,35 +95,29 @@ class RackBuilder:
             self.frame.add_mass([self.joint(x, y, self.rack.levels) for x, y in corners], mass)
 
     def struts(self) -> None:
-        shape, hinges = section(self.rack.strut_section), int(self.dof == 1)
+        shape = section(self.rack.strut_section)
+        axes = 1 if self.dof == 1 else 0
         for level in range(1, self.rack.levels + 1):
             for start, end in pairwise(self.stations):
                 stations = sorted({start, end, *(x for x in self._seats[level] if start < x < end)})
                 for y in self.sides:
-                    self._member([self.joint(x, y, level) for x in stations], shape, ACROSS, (hinges, hinges))
+                    self._member([self.joint(x, y, level) for x in stations], shape, ACROSS, (axes, axes))
 
     def braces(self) -> None:
         """Crossed pin-ended braces, which hold their force once they yield or buckle."""
-        rack, shape = self.rack, section(self.rack.brace_section)
+        rack = self.rack
+        shape = section(rack.brace_section)
         for bay in sorted({*range(0, rack.bays, rack.brace_every), rack.bays - 1}):
             for level, rise in enumerate(rack.storey_heights):
                 length = math.hypot(rack.bay_spacing, rise)
-                euler = math.pi**2 * rack.elastic_modulus * shape.inertia[1] / (shape.area * length**2)
-                # AISC 360, E3
-                buckling = (
-                    rack.yield_strength * 0.658 ** (rack.yield_strength / euler)
-                    if euler > rack.yield_strength / 2.25
-                    else 0.877 * euler
-                )
+                buckling = self._buckling_stress(shape, length)
                 material = self.frame.tags.new("material")
                 strains = rack.yield_strength / rack.elastic_modulus, -buckling / rack.elastic_modulus
                 self.ops.uniaxialMaterial("ElasticPP", material, rack.elastic_modulus, *strains)
                 for y in self.sides:
                     for foot, head in (self.stations[bay : bay + 2], self.stations[bay : bay + 2][::-1]):
-                        ends, element = (
-                            (self.joint(foot, y, level), self.joint(head, y, level + 1)),
-                            self.frame.tags.new("element"),
-                        )
+                        ends = self.joint(foot, y, level), self.joint(head, y, level + 1)
+                        element = self.frame.tags.new("element")
                         self.ops.element("Truss", element, *ends, shape.area, material)
                         self.frame.add_mass(ends, rack.density * shape.area * length)
                         what = f"a brace in bay {bay + 1}, storey {level + 1}, yields or buckles"
@@ -132,10 +126,19 @@ class RackBuilder:
                         if level == 0:
                             self.base_shear[Probe("eleForce", (element, self.dof))] = -1.0
 
+    def _buckling_stress(self, shape: Section, length: float) -> float:
+        """Of a pin-ended member (AISC 360, E3)."""
+        rack = self.rack
+        euler = math.pi**2 * rack.elastic_modulus * shape.inertia[1] / (shape.area * length**2)
+        if euler > rack.yield_strength / 2.25:
+            return rack.yield_strength * 0.658 ** (rack.yield_strength / euler)
+        return 0.877 * euler
+
     def pipes(self) -> dict[str, Demand]:
         rack, frame = self.rack, self.frame
         runs = {name: PipeRun(frame, pipe, rack.density) for name, pipe in rack.pipes.items()}
-        stub, upright = section(rack.beam_section), frame.transformation(ALONG)
+        stub = section(rack.beam_section)
+        upright = frame.transformation(ALONG)
         for name, level, y in self._runs:
             tops = []
             for x in rack.support_stations(name):
@@ -192,11 +195,14 @@ class RackBuilder:
         p_delta: bool = False,
     ) -> int:
         """A straight member through these nodes, hinged at each end about so many axes. Returns its first element."""
-        rack, frame, chain = self.rack, self.frame, list(nodes)
-        axis, transformation = frame.span(nodes[0], nodes[-1]), frame.transformation(normal, p_delta)
+        rack, frame = self.rack, self.frame
+        chain = list(nodes)
+        axis = frame.span(nodes[0], nodes[-1])
+        transformation = frame.transformation(normal, p_delta)
         flexibility = [1.0, 1.0]
         if rack.members == "hinges":
-            flexibility = [1 - sum(axes > each for axes in hinges) / (2 * HINGE_STIFFNESS) for each in (0, 1)]
+            hinges_by_axis = [sum(axes > index for axes in hinges) for index in (0, 1)]
+            flexibility = [1 - count / (2 * HINGE_STIFFNESS) for count in hinges_by_axis]
             sway = [6 * rack.elastic_modulus * inertia / float(np.linalg.norm(axis)) for inertia in shape.inertia]
             springs = [
                 Spring(HINGE_STIFFNESS * stiffness, modulus * rack.yield_strength, rack.hardening * stiffness)
@@ -219,7 +225,8 @@ class RackBuilder:
         """Five Lobatto points of a fibre section, whose depth is along local y."""
         if shape not in self._fibres:
             ops, rack = self.ops, self.rack
-            steel, tag = self.frame.tags.new("material"), self.frame.tags.new("section")
+            steel = self.frame.tags.new("material")
+            tag = self.frame.tags.new("section")
             ops.uniaxialMaterial("Steel01", steel, rack.yield_strength, rack.elastic_modulus, rack.hardening)
             ops.section("Fiber", tag, "-GJ", shape.torsion * rack.elastic_modulus / (2 + 2 * POISSON))
             if len(shape.dimensions) == 2:

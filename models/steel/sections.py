@@ -21,7 +21,8 @@ class Section:
 
 def tube(diameter: float, thickness: float) -> Section:
     inner = diameter - 2 * thickness
-    inertia, modulus = math.pi * (diameter**4 - inner**4) / 64, (diameter**3 - inner**3) / 6
+    inertia = math.pi * (diameter**4 - inner**4) / 64
+    modulus = (diameter**3 - inner**3) / 6
     area = math.pi * (diameter**2 - inner**2) / 4
     return Section(area, (inertia, inertia), (modulus, modulus), 2 * inertia, (diameter, thickness))
 

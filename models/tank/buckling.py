@@ -33,7 +33,8 @@ class ElephantFoot:
         # The resistance is concave in fy, so Newton's method climbs to the root from any start below it.
         strength = np.maximum(hoop, load - r)
         for _ in range(60):
-            spare, factor = 1 - (hoop / strength) ** 2, r + strength
+            spare = 1 - (hoop / strength) ** 2
+            factor = r + strength
             step = (load - spare * factor) / (spare + 2 * (1 - spare) * factor / strength)
             strength = strength + step
             if np.abs(step).max(initial=0) < 1e-9:

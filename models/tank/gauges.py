@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from fragilis.models.coupling import Profile
 from fragilis.models.demands import Demand, Probe, Signal, displacement
 from fragilis.models.structure import GRAVITY
 from fragilis.models.tank.buckling import ElephantFoot
-
-if TYPE_CHECKING:
-    from fragilis.models.tank.builder import TankBuilder
+from fragilis.models.tank.tank_parameters import TankParameters
 
 # A shell reports eight resultants at each of four Gauss points, of which the first two are the lower.
 HOOP, MERIDIONAL, SHEAR, BENDING, TRANSVERSE = 0, 1, 2, 3, 7
@@ -22,6 +20,33 @@ CENTRE = (0.25,) * 4
 LOWER_EDGE = ((1 + math.sqrt(3)) / 4,) * 2 + ((1 - math.sqrt(3)) / 4,) * 2
 WAVES = 3
 FACES = {"inside": -1, "outside": 1}
+
+
+class MeshedTank(Protocol):
+    """What the gauges read of a tank in OpenSees. Tags are by row from the base, then by angle from the shaking."""
+
+    tank: TankParameters
+    radius: float
+    """To the corners of the wall's flats."""
+    radii: list[float]
+    """Of the liquid's rings."""
+    heights: list[float]
+    """Of the rows of nodes."""
+    angles: list[float]
+    """Of the nodes in a row."""
+    middles: list[float]
+    """The angle at the middle of each sector."""
+    thicknesses: list[float]
+    """Of each row of shells."""
+    wall: list[list[int]]
+    """Its nodes."""
+    shells: list[list[int]]
+    interfaces: list[list[int]]
+    liquid: list[list[list[int]]]
+    """Pressure nodes by row, ring and angle."""
+
+    def hydrostatic(self, row: int) -> float:
+        """Pressure at a row of nodes, in Pa."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +77,9 @@ def _sum(*terms: tuple[float, Signal]) -> Signal:
 class Gauges:
     """Each row of nodes is gauged from the shells above it, and at the top of a course from those below as well."""
 
-    def __init__(self, built: "TankBuilder") -> None:
-        self.built, self.tank = built, built.tank
+    def __init__(self, built: MeshedTank) -> None:
+        self.built = built
+        self.tank = built.tank
         above = [*built.thicknesses[1:], None]
         self.spots = [
             Spot(row, sector, upper)
@@ -64,17 +90,19 @@ class Gauges:
         self._probes = cache(self._at_gauss_points)
 
     def demands(self) -> dict[str, Demand]:
-        spots, places = self.spots, [self._place(spot) for spot in self.spots]
+        spots = self.spots
+        places = [self._place(spot) for spot in spots]
         membrane = [self._membrane(spot) for spot in spots]
-        on_faces = [
-            _sum((1, stress), (side, bending))
-            for spot, stresses in zip(spots, membrane, strict=True)
-            for moments in [self._bending(spot)]
-            for side in FACES.values()
-            for stress, bending in zip(stresses, moments, strict=True)
-        ]
+        on_faces = []
+        for spot, stresses in zip(spots, membrane, strict=True):
+            moments = self._bending(spot)
+            for side in FACES.values():
+                on_faces += [
+                    _sum((1, stress), (side, bending)) for stress, bending in zip(stresses, moments, strict=True)
+                ]
         faces = [f"{place}, {face}" for place in places for face in FACES]
-        hoop, compression = [each[HOOP] for each in membrane], [_sum((-1, each[MERIDIONAL])) for each in membrane]
+        hoop = [stresses[HOOP] for stresses in membrane]
+        compression = [_sum((-1, stresses[MERIDIONAL])) for stresses in membrane]
         buckling = ElephantFoot(
             np.array([self.tank.radius / self.built.thicknesses[spot.row] for spot in spots]),
             np.array([self.built.hydrostatic(spot.node_row) for spot in spots]),
@@ -110,7 +138,8 @@ class Gauges:
 
     def _place(self, spot: Spot) -> str:
         angle = math.degrees(self.built.middles[spot.sector])
-        return f"{'just under ' * spot.upper}{self.built.heights[spot.node_row]:.3f} m up, {angle:.0f}° round"
+        place = f"{self.built.heights[spot.node_row]:.3f} m up, {angle:.0f}° round"
+        return f"just under {place}" if spot.upper else place
 
     @staticmethod
     def _at_gauss_points(shell: int, response: str, item: int) -> list[Probe]:
@@ -130,7 +159,8 @@ class Gauges:
 
         An element has one meridional moment, so its shear force carries that from its centre to its edge.
         """
-        per_modulus, heights = 6 / self.built.thicknesses[spot.row] ** 2, self.built.heights
+        per_modulus = 6 / self.built.thicknesses[spot.row] ** 2
+        heights = self.built.heights
         lever = heights[spot.node_row] - (heights[spot.row] + heights[spot.row + 1]) / 2
         shear = self._read(spot, TRANSVERSE, CENTRE)
         return [

@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from fragilis.models.backend import OpenSees, Tags
 from fragilis.models.coupling import Coupling, Shape
 from fragilis.models.structure import GRAVITY, Command, Damping, Structure, apply_gravity
 from fragilis.models.tank.gauges import Gauges
-
-if TYPE_CHECKING:
-    from fragilis.models.tank.tank import Tank
+from fragilis.models.tank.tank_parameters import TankParameters
 
 SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("RCM",), "system": ("SuperLU",)}
 
@@ -22,8 +19,10 @@ SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("RCM",), "
 class TankBuilder:
     """Nodes and elements are kept by row from the base, then by angle from the direction of shaking."""
 
-    def __init__(self, ops: OpenSees, tank: "Tank") -> None:
-        self.ops, self.tank, self.tags = ops, tank, Tags()
+    def __init__(self, ops: OpenSees, tank: TankParameters) -> None:
+        self.ops = ops
+        self.tank = tank
+        self.tags = Tags()
         self.angles = tank.mesh.angles()
         # The corners lie just outside the circle, so that the flats lie on it and carry the true hoop stress.
         self.radius = tank.radius / math.cos(self.angles[1] / 2)
@@ -70,7 +69,8 @@ class TankBuilder:
         return nodes
 
     def _element(self, kind: str, *arguments: float | str) -> int:
-        self.ops.element(kind, tag := self.tags.new("element"), *arguments)
+        tag = self.tags.new("element")
+        self.ops.element(kind, tag, *arguments)
         return tag
 
     def _wall(self) -> None:
@@ -82,7 +82,7 @@ class TankBuilder:
         for nodes in self.wall[1:]:
             for node in (nodes[0], nodes[-1]):
                 ops.fix(node, 0, 1, 0, 1, 0, 1)
-        self.shells = []
+        self.shells: list[list[int]] = []
         for row, thickness in enumerate(self.thicknesses):
             section = self.tags.new("section")
             steel = tank.elastic_modulus, tank.poisson_ratio, thickness, tank.density
@@ -101,14 +101,16 @@ class TankBuilder:
                     self.weights[node] += weight / 4
 
     def _top(self) -> None:
-        ops, tank, top = self.ops, self.tank, self.wall[-1]
+        ops, tank = self.ops, self.tank
+        top = self.wall[-1]
         # A plate resists the stretching of its rim as a ring of this area does.
         area = tank.ring_area + tank.roof_thickness * tank.radius / (1 - tank.poisson_ratio)
-        ops.uniaxialMaterial("Elastic", steel := self.tags.new("material"), tank.elastic_modulus)
+        steel = self.tags.new("material")
+        ops.uniaxialMaterial("Elastic", steel, tank.elastic_modulus)
         self.ring = [self._element("Truss", *ends, area, steel, "-doRayleigh", 1) for ends in pairwise(top) if area]
-        each = tank.roof_mass / (2 * (len(top) - 1)) + tank.ring_area * self.chord * tank.density
+        per_sector = tank.roof_mass / (2 * (len(top) - 1)) + tank.ring_area * self.chord * tank.density
         for node in top:
-            mass = each / 2 if node in (top[0], top[-1]) else each
+            mass = per_sector / 2 if node in (top[0], top[-1]) else per_sector
             ops.mass(node, mass, mass, mass, 0.0, 0.0, 0.0)
             self.weights[node] += mass * GRAVITY
 
@@ -126,7 +128,8 @@ class TankBuilder:
 
     def _gravity(self) -> None:
         ops = self.ops
-        ops.timeSeries("Linear", series := self.tags.new("series"))
+        series = self.tags.new("series")
+        ops.timeSeries("Linear", series)
         ops.pattern("Plain", self.tags.new("pattern"), series)
         for node, weight in self.weights.items():
             ops.load(node, 0.0, 0.0, -weight, 0.0, 0.0, 0.0)
@@ -145,10 +148,13 @@ class TankBuilder:
         ops, tank = self.ops, self.tank
         ops.model("basic", "-ndm", 3, "-ndf", 1)
         for z in self.heights[: self.wet_rows + 1]:
-            ops.node(axis := self.tags.new("node"), 0.0, 0.0, z)
+            axis = self.tags.new("node")
+            ops.node(axis, 0.0, 0.0, z)
             self.liquid.append([[axis] * len(self.angles), *(self._circle(radius, z) for radius in self.radii[1:])])
-        ops.nDMaterial("AcousticMedium", medium := self.tags.new("material"), tank.bulk_modulus, tank.liquid_density)
-        rings, against_wall = range(len(self.radii) - 1), [row[-1] for row in self.liquid]
+        medium = self.tags.new("material")
+        ops.nDMaterial("AcousticMedium", medium, tank.bulk_modulus, tank.liquid_density)
+        rings = range(len(self.radii) - 1)
+        against_wall = [row[-1] for row in self.liquid]
         for row, (below, above) in enumerate(pairwise(self.liquid)):
             for ring in rings:
                 for bottom, top in zip(_quads(below, ring), _quads(above, ring), strict=True):

@@ -3,28 +3,27 @@
 import math
 from collections import defaultdict
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fragilis.models.backend import OpenSees, Tags
 from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Probe, Signal, displacement
 from fragilis.models.piping.layout import Branch, Main, Run, Tube
+from fragilis.models.piping.piping_parameters import PipingParameters
 from fragilis.models.steel.sections import tube
 from fragilis.models.structure import GRAVITY, Command, Damping, Structure, Sway
 
-if TYPE_CHECKING:
-    from fragilis.models.piping.piping import Piping
-
 _SOLVER: dict[str, Command] = {"constraints": ("Plain",), "numberer": ("RCM",), "system": ("SparseSYM",)}
-STEEL_DENSITY, POISSON = 7850.0, 0.3
+POISSON = 0.3
 UNFEELING = 1e5  # on the building's mass and stiffness: it then moves as it would alone, and still drives the pipes
 UP = np.array([0.0, 0.0, 1.0])
 
 
-class Builder:
-    def __init__(self, model: "Piping", ops: OpenSees) -> None:
-        self.model, self.ops, self.tags = model, ops, Tags()
+class PipingBuilder:
+    def __init__(self, ops: OpenSees, model: PipingParameters) -> None:
+        self.ops = ops
+        self.model = model
+        self.tags = Tags()
         angle = math.radians(model.angle)
         self.along = np.array([math.cos(angle), math.sin(angle), 0.0])
         self.left = np.cross(UP, self.along)
@@ -37,9 +36,9 @@ class Builder:
         ops.model("basic", "-ndm", 3, "-ndf", 6)
         self._building()
         for main, start in zip(model.mains, self._riser(), strict=True):
-            own = {name: branch for name, branch in model.branches.items() if branch.floor == main.floor}
-            nodes = self._run(main, start, self.along, [branch.position for branch in own.values()])
-            for name, branch in own.items():
+            branches = model.branches_off(main)
+            nodes = self._run(main, start, self.along, [branch.position for branch in branches.values()])
+            for name, branch in branches.items():
                 self._branch(name, branch, nodes[round(branch.position, 3)])
         for node, mass in self.masses.items():
             ops.mass(node, mass, mass, mass, 0.0, 0.0, 0.0)
@@ -52,21 +51,24 @@ class Builder:
         )
 
     def _node(self, point: np.ndarray) -> int:
-        self.ops.node(node := self.tags.new("node"), *point.tolist())
+        node = self.tags.new("node")
+        self.ops.node(node, *point.tolist())
         return node
 
     def _point(self, node: int) -> np.ndarray:
         return np.array(self.ops.nodeCoord(node))
 
     def _elastic(self, stiffness: float) -> int:
-        self.ops.uniaxialMaterial("Elastic", material := self.tags.new("material"), stiffness)
+        material = self.tags.new("material")
+        self.ops.uniaxialMaterial("Elastic", material, stiffness)
         return material
 
     def _building(self) -> None:
         model, ops = self.model, self.ops
         size = UNFEELING if model.building == "uncoupled" else 1.0
         for floor in range(model.storeys + 1):
-            self.floors.append(node := self._node(floor * model.storey_height * UP - 3 * self.along))
+            node = self._node(floor * model.storey_height * UP - 3 * self.along)
+            self.floors.append(node)
             ops.fix(node, int(self._still(floor)), 1, 1, 1, 1, 1)
             if self._still(floor):
                 continue
@@ -74,7 +76,8 @@ class Builder:
             stiffness = size * model.storey_stiffness
             if model.yield_drift:
                 strength = stiffness * model.yield_drift * model.storey_height
-                ops.uniaxialMaterial("Steel01", material := self.tags.new("material"), strength, stiffness, 0.05)
+                material = self.tags.new("material")
+                ops.uniaxialMaterial("Steel01", material, strength, stiffness, 0.05)
             else:
                 material = self._elastic(stiffness)
             link = self.tags.new("element"), *self.floors[-2:]
@@ -85,32 +88,36 @@ class Builder:
 
     def _on_floor(self, floor: int, point: np.ndarray) -> int:
         """A node that moves with that floor."""
-        self.ops.fix(node := self._node(point), int(self._still(floor)), 1, 1, 1, 1, 1)
+        node = self._node(point)
+        self.ops.fix(node, int(self._still(floor)), 1, 1, 1, 1, 1)
         if not self._still(floor):
             self.ops.equalDOF(self.floors[floor], node, 1)
         return node
 
     def _pipe(self, pipe: Tube, start: int, ends: list[np.ndarray]) -> list[int]:
         """Elements from the start through each of these points. Returns the node at each."""
-        model, section, nodes = self.model, tube(pipe.diameter, pipe.thickness), [start]
-        upright = abs(ends[0][2] - self._point(start)[2]) > 1e-9
-        self.ops.geomTransf(
-            "Linear", axes := self.tags.new("transformation"), *(self.along if upright else UP).tolist()
-        )
+        model = self.model
+        section = tube(pipe.diameter, pipe.thickness)
         moduli = model.elastic_modulus, model.elastic_modulus / (2 * (1 + POISSON))
+        properties = section.area, *moduli, section.torsion, *section.inertia
+        upright = abs(ends[0][2] - self._point(start)[2]) > 1e-9
+        normal = self.along if upright else UP
+        axes = self.tags.new("transformation")
+        self.ops.geomTransf("Linear", axes, *normal.tolist())
+        nodes = []
+        previous = start
         for end in ends:
-            begin, node = self._point(nodes[-1]), nodes[-1]
-            count = math.ceil(
-                (length := float(np.linalg.norm(end - begin))) / (model.element_length * pipe.diameter) - 1e-9
-            )
+            begin = self._point(previous)
+            length = float(np.linalg.norm(end - begin))
+            count = math.ceil(length / (model.element_length * pipe.diameter) - 1e-9)
             for part in range(1, count + 1):
-                pair = node, (node := self._node(begin + (end - begin) * part / count))
-                properties = section.area, *moduli, section.torsion, *section.inertia
-                self.ops.element("elasticBeamColumn", self.tags.new("element"), *pair, *properties, axes)
-                for each in pair:
-                    self.masses[each] += model.mass_per_metre(pipe) * length / count / 2
-            nodes.append(node)
-        return nodes[1:]
+                following = self._node(begin + (end - begin) * part / count)
+                self.ops.element("elasticBeamColumn", self.tags.new("element"), previous, following, *properties, axes)
+                for node in (previous, following):
+                    self.masses[node] += model.mass_per_metre(pipe) * length / count / 2
+                previous = following
+            nodes.append(previous)
+        return nodes
 
     def _riser(self) -> list[int]:
         """The node at which each main starts."""
@@ -125,16 +132,19 @@ class Builder:
     def _run(self, run: Main | Branch, start: int, direction: np.ndarray, tees: list[float]) -> dict[float, int]:
         """A level pipe with its supports. Returns its nodes, by their distance from the start to the nearest mm."""
         model = self.model
-        hangers, braces = ({round(each, 3) for each in own} for own in (run.hung_at(model.hanger_spacing), run.braces))
-        places = sorted({*hangers, *braces, *(round(each, 3) for each in (*tees, run.length))} - {0})
+        hangers = {round(place, 3) for place in run.hung_at(model.hanger_spacing)}
+        braces = {round(place, 3) for place in run.braces}
+        tees_and_end = {round(place, 3) for place in (*tees, run.length)}
+        places = sorted((hangers | braces | tees_and_end) - {0})
         ends = [self._point(start) + place * direction for place in places]
         nodes = {0.0: start} | dict(zip(places, self._pipe(run, start, ends), strict=True))
         self.masses[nodes[places[-1]]] += run.end_mass
         for place, weight in self._weights(run, sorted(hangers | braces)).items():
             sideways, upright = model.hanger_stiffness(weight) if place in hangers else (0.0, 0.0)
-            brace = model.brace_stiffness * (place in braces)
-            materials = [self._elastic(each + brace) for each in (sideways, sideways, upright)]
-            spring = self.tags.new("element"), self._on_floor(run.floor, self._point(nodes[place])), nodes[place]
+            brace = model.brace_stiffness if place in braces else 0.0
+            materials = [self._elastic(hanger + brace) for hanger in (sideways, sideways, upright)]
+            support = self._on_floor(run.floor, self._point(nodes[place]))
+            spring = self.tags.new("element"), support, nodes[place]
             self.ops.element("zeroLength", *spring, "-mat", *materials, "-dir", 1, 2, 3, "-doRayleigh", 1)
         return nodes
 
@@ -146,9 +156,12 @@ class Builder:
         return dict(zip(supports, (GRAVITY * masses).tolist(), strict=True))
 
     def _branch(self, name: str, branch: Branch, tee: int) -> None:
-        ops, joint, outward = self.ops, self.model.joint, self.left * (1 if branch.side == "left" else -1)
-        ops.equalDOF(tee, start := self._node(self._point(tee)), 1, 2, 3)
-        joint.add_material(ops, material := self.tags.new("material"))
+        ops, joint = self.ops, self.model.joint
+        outward = self.left * (1 if branch.side == "left" else -1)
+        start = self._node(self._point(tee))
+        ops.equalDOF(tee, start, 1, 2, 3)
+        material = self.tags.new("material")
+        joint.add_material(ops, material)
         materials = self._elastic(joint.stiffness), self._elastic(joint.stiffness), material
         spring = self.tags.new("element"), tee, start
         ops.element("zeroLength", *spring, "-mat", *materials, "-dir", 4, 5, 6)
