@@ -13,7 +13,8 @@ from fragilis.analysis.methods.protocol import Track
 from fragilis.results.curves.capacity import first_crossing
 from fragilis.results.store.runs import Limit, Outcome
 
-START, LOWEST = 2.0**-3, 2.0**-20
+START = 2.0**-3
+LOWEST = 2.0**-20
 FAR_BELOW = 0.3  # of the nearest limit: the hunt doubles the intensity until here, and then rises by √2
 FAILURES_BORNE = 3  # in a row while hunting, or inside one bracket
 
@@ -55,14 +56,20 @@ def levels(runs: dict[float, Outcome], limits: Sequence[Limit], lattice: Lattice
     # Sorted, so that the order of the study's limit states cannot matter. A run for one limit can reveal
     # an earlier crossing of another, so every bracket is looked at again after each.
     ordered = sorted(limits, key=lambda limit: (limit.edp, limit.limit, limit.on_collapse))
-    while im := next(filter(None, (_narrow(runs, limit, lattice) for limit in ordered)), None):
+    while True:
+        wanted = (_narrow(runs, limit, lattice) for limit in ordered)
+        im = next(filter(None, wanted), None)
+        if im is None:
+            return
         yield im
 
 
 def _hunt(runs: dict[float, Outcome], limits: Sequence[Limit], lattice: Lattice) -> Iterator[float]:
-    index, failures = lattice.index(START), 0
+    index = lattice.index(START)
+    failures = 0
     while True:
-        yield (im := lattice.level(index))
+        im = lattice.level(index)
+        yield im
         outcome = runs[im]
         failures = failures + 1 if outcome.failed else 0
         unreached = [limit for limit in limits if math.isinf(first_crossing(runs, limit).high)]

@@ -85,7 +85,8 @@ class Space:
     """Nataf's joint distribution: each variable is a function of one of a set of correlated standard normals."""
 
     def __init__(self, variables: Mapping[str, RandomVariable]) -> None:
-        self.variables, keys = variables, list(variables)
+        self.variables = variables
+        keys = list(variables)
         matrix = np.eye(len(keys))
         for row, (key, variable) in enumerate(variables.items()):
             for other, wanted in variable.correlation.items():
@@ -124,10 +125,12 @@ def _normal_correlation(first: RandomVariable, second: RandomVariable, wanted: f
         values = values - (weights * values).sum()
         return values / math.sqrt((weights * values**2).sum())
 
-    own = weights * standardised(first, nodes[:, None])
+    weighted_first = weights * standardised(first, nodes[:, None])
 
     def given(normal: float) -> float:
-        return float((own * standardised(second, normal * nodes[:, None] + math.sqrt(1 - normal**2) * nodes)).sum())
+        return float(
+            (weighted_first * standardised(second, normal * nodes[:, None] + math.sqrt(1 - normal**2) * nodes)).sum()
+        )
 
     low, high = -1.0, 1.0
     if not given(low) < wanted < given(high):

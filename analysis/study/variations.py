@@ -73,7 +73,7 @@ def cases(study: Study) -> list[Variation]:
         raise study.error("sweep", f"{count:,} cases are more than the limit of {MOST_CASES:,}. Split the study")
     for key in (*rows[0][1], *lists):
         if key.partition(".")[0] not in _SWEPT_TABLES or "." not in key:
-            near = next((each for each in known if each.endswith(f".{key}")), "model.height")
+            near = next((full for full in known if full.endswith(f".{key}")), "model.height")
             raise study.error(f'sweep."{key}"', f'not a key that can be swept. Write it in full, as in "{near}"')
         if key in study.random or (key in lists and key in rows[0][1]):
             raise study.error(f'sweep."{key}"', "is varied twice. Keep it in one list, column or [random] entry")
@@ -83,10 +83,12 @@ def cases(study: Study) -> list[Variation]:
         listed = dict(zip(lists, combination, strict=True))
         given = {key: value for key, value in row.items() if value is not None} | listed
         named = [f"{_short(key)}={_text(value)}" for key, value in (listed if label else given).items()]
-        name = ", ".join([label] * bool(label) + named) or "base"
+        name = ", ".join([label, *named] if label else named) or "base"
         values = {key: given.get(key, known.get(key)) for key in (*row, *lists)}
         variations.append(Variation(name, values, _vary(study, tables, given, f" (in [sweep], case {name})")))
-    if twice := [name for name, times in Counter(each.name for each in variations).items() if times > 1]:
+    counts = Counter(variation.name for variation in variations)
+    twice = [name for name, times in counts.items() if times > 1]
+    if twice:
         raise study.error("sweep", f"the case {twice[0]!r} appears twice. Remove one")
     return variations
 
@@ -161,7 +163,8 @@ def check_random(study: Study) -> list[str]:
     for key, variable in study.random.items():
         if study.analysis.method == "form" and key in _counted(study):
             raise study.error(f'random."{key}"', "is a count, but FORM needs parameters that vary smoothly")
-        if variable.at(0.0) > 0 >= (lowest := variable.at(-TAIL)) and lowest != variable.low:
+        lowest = variable.at(-TAIL)
+        if variable.at(0.0) > 0 >= lowest and lowest != variable.low:
             fault = "can turn negative. Narrow the distribution, or use a lognormal one"
             try:
                 varying(study)({key: lowest}, "")

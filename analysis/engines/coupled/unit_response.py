@@ -24,7 +24,8 @@ class UnitResponse:
     """Stepped by Newmark's average acceleration, as a digital filter, so that both engines take the same steps."""
 
     def __init__(self, modes: Modes, ground: Array, dt: float) -> None:
-        self.modes, self.steps = modes, ground.size
+        self.modes = modes
+        self.steps = ground.size
         series = np.zeros((modes.omega.size + 1, -(-ground.size // BLOCK) * BLOCK))
         for row, k, damping in zip(series, 2 / (dt * modes.omega), modes.damping, strict=False):
             poles = [k * k + 2 * damping * k + 1, 2 - 2 * k * k, k * k - 2 * damping * k + 1]
@@ -54,7 +55,8 @@ class UnitResponse:
         over where a bound shows that they cannot beat it.
         """
         layout = self.modes.system.layout
-        width, columns = layout.width(name), layout.columns[name]
+        width = layout.width(name)
+        columns = layout.columns[name]
         at_rest = self.modes.at_rest[columns].reshape(-1, width)
         outputs = self.modes.outputs[:, columns].reshape(len(self.series), -1, width)
         places = np.arange(len(at_rest))
@@ -70,11 +72,13 @@ class UnitResponse:
         def bound(centre: Array, half: Array) -> Array:
             # Every form of demand is convex or monotonic in each signal, so it is largest at a corner of a box.
             corners = np.array(list(product((-1.0, 1.0), repeat=width)))[:, None, None]
-            middle, reach = at_rest[places] + times(centre, outputs), times(half, np.abs(outputs))
+            middle = at_rest[places] + times(centre, outputs)
+            reach = times(half, np.abs(outputs))
             return layout.at_places(name, middle + corners * reach, places).max(axis=0)
 
         centre, half = self._ranges
-        low, high = (centre - half).min(axis=0, keepdims=True), (centre + half).max(axis=0, keepdims=True)
+        low = (centre - half).min(axis=0, keepdims=True)
+        high = (centre + half).max(axis=0, keepdims=True)
         best = largest(self._likely)
         hopeful = bound((high + low) / 2, (high - low) / 2)[0] > best.value
         if hopeful.any():

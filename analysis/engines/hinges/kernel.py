@@ -30,13 +30,17 @@ def advance(
     is the moment under gravity, `coupling` is P, `remainder` gives f − Hθ from θ with the modes held, and
     `resistance` is how f − Hθ falls with θ within a step. Each row of `history` gets q, then θ.
     """
-    modes, hinges = state.shape[1], rotation.size
+    modes = state.shape[1]
+    hinges = rotation.size
     q, velocity, acceleration = state[0], state[1], state[2]
-    plastic_load, held = np.zeros(modes), offset.copy()
+    plastic_load = np.zeros(modes)
+    held = offset.copy()
     for i in range(hinges):
         plastic_load += rotation[i] * coupling[i]
         held += rotation[i] * remainder[i]
-    ahead, moment, flow = np.empty(modes), np.empty(hinges), np.empty(hinges)
+    ahead = np.empty(modes)
+    moment = np.empty(hinges)
+    flow = np.empty(hinges)
 
     for step in range(len(load)):
         for m in range(modes):

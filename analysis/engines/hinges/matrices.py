@@ -37,7 +37,10 @@ class Matrices:
 
 def extract(nodal: Nodal, structure: Structure, signals: Sequence[Signal]) -> Matrices:
     assert isinstance(structure.yielding, Yielding)
-    ops, solver, directions, hinges = nodal.ops, structure.solver, structure.directions, structure.yielding.hinges
+    ops = nodal.ops
+    solver = structure.solver
+    directions = structure.directions
+    hinges = structure.yielding.hinges
     index = nodal.index
     elements = {element: ops.eleNodes(element) for element in ops.getEleTags()}
     element_dofs = {
@@ -57,8 +60,10 @@ def extract(nodal: Nodal, structure: Structure, signals: Sequence[Signal]) -> Ma
     at_rest = read()[1]
     force_dofs = np.concatenate(list(element_dofs.values()))
     sizes = [len(dofs) for dofs in element_dofs.values()]
-    colours, size = _colours(nodal.nodes, list(elements.values())), len(index)
-    stiffness, gradients = sparse.csr_array((size, size)), sparse.csr_array((len(probes), size))
+    colours = _colours(nodal.nodes, list(elements.values()))
+    size = len(index)
+    stiffness = sparse.csr_array((size, size))
+    gradients = sparse.csr_array((len(probes), size))
     for colour in set(colours.values()):
         for dof in {dof for _, dof in nodal.dofs}:
             moved = {
@@ -114,9 +119,9 @@ def _scatter(values: Array, rows: Any, columns: Any, shape: tuple[int, int]) -> 
 
 def _colours(nodes: list[int], elements: list[list[int]]) -> dict[int, int]:
     neighbours = defaultdict(set)
-    for own in elements:
-        for node in own:
-            neighbours[node].update(own)
+    for joined in elements:
+        for node in joined:
+            neighbours[node].update(joined)
     colours: dict[int, int] = {}
     for node in nodes:
         taken = {colours.get(other) for other in neighbours[node]}
@@ -126,7 +131,9 @@ def _colours(nodes: list[int], elements: list[list[int]]) -> dict[int, int]:
 
 def _equations(nodal: Nodal) -> Any:
     """The map from free equations to every node's degrees of freedom, through `fix` and `equalDOF`."""
-    ops, index, size = nodal.ops, nodal.index, len(nodal.index)
+    ops = nodal.ops
+    index = nodal.index
+    size = len(nodal.index)
     ties = [
         (index[node, dof], index[leader, dof])
         for node in ops.getConstrainedNodes()

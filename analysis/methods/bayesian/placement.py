@@ -23,7 +23,7 @@ class Belief:
 
 def next_level(levels: Array, done: Sequence[float], beliefs: Sequence[Belief], remaining: int) -> float:
     """Plan the remaining stripes together, and return the one of them that teaches most alone."""
-    places, weights = _capacities(np.log(levels[[0, -1]]), [each for each in beliefs if not each.settled])
+    places, weights = _capacities(np.log(levels[[0, -1]]), [belief for belief in beliefs if not belief.settled])
     free = [level for level in levels.tolist() if level not in done]
 
     def loss(plan: Sequence[float]) -> float:
@@ -41,7 +41,7 @@ def next_level(levels: Array, done: Sequence[float], beliefs: Sequence[Belief], 
 def _capacities(span: Array, beliefs: Sequence[Belief]) -> tuple[Array, Array]:
     """Quadrature points of ln capacity. Those beyond the levels count for little, or they would draw every stripe."""
     z, weights = np.polynomial.hermite_e.hermegauss(15)
-    places = np.concatenate([each.theta + np.hypot(each.deviation, each.beta) * z for each in beliefs])
+    places = np.concatenate([belief.theta + np.hypot(belief.deviation, belief.beta) * z for belief in beliefs])
     within = places.clip(*span)
     return within, np.tile(weights, len(beliefs)) * (np.exp(-2 * np.abs(places - within)) + 1e-4)
 

@@ -67,7 +67,8 @@ def assess(space: Space, start: Array | None, settings: Form, seed: int) -> Aski
         assert search.direction is not None
         found = Reliability(search.index, normal_probability(search.index), "bound", True, len(seen))
         if search.ending == "converged":
-            point, shares = space.values(search.point), space.importance(search.direction)
+            point = space.values(search.point)
+            shares = space.importance(search.direction)
             found = replace(found, source="form", design_point=point, importance=shares)
     if settings.check == "monte_carlo" or (settings.check and found.converged):
         centre = origin if settings.check == "monte_carlo" else search.point

@@ -9,7 +9,8 @@ from fragilis.analysis.methods.form.search import Asking
 from fragilis.analysis.study.random_variables import normal_scores
 from fragilis.motions.units import Array
 
-FIRST_BATCH, CLOSE = 40, 0.005
+FIRST_BATCH = 40
+CLOSE = 0.005
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,11 @@ def sample(centre: Array, origin_fails: bool, count: int, seed: int, until_close
         return Estimate(math.nan, math.nan, "No sample gave an answer.")
     # The rarer event is the one to count.
     rare = ((margins <= 0) != origin_fails) * weights
-    share, error = float(rare.mean()), float(rare.std() / math.sqrt(count))
-    notes = [f"No sample {'survived' if origin_fails else 'failed'}."] * (not rare[known].any())
+    share = float(rare.mean())
+    error = float(rare.std() / math.sqrt(count))
+    notes = []
+    if not rare[known].any():
+        notes.append(f"No sample {'survived' if origin_fails else 'failed'}.")
     if not known.all():
         unknown = float(weights[~known].sum() / count)
         share = float(rare[known].sum() / weights[known].sum())

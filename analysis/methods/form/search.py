@@ -39,8 +39,10 @@ def design_point(start: Array, settings: Form) -> Asking[Search]:
         slope = float(np.linalg.norm(gradient))
         if not slope > 0:
             return Search("failed", point, reason="the margin is flat" if slope == 0 else "a gradient's runs failed")
-        direction, distance = -gradient / slope, margin / slope
-        along, size = float(direction @ point), float(np.linalg.norm(point))
+        direction = -gradient / slope
+        distance = margin / slope
+        along = float(direction @ point)
+        size = float(np.linalg.norm(point))
         index = along + distance
         if max(abs(distance), size - abs(along)) < settings.tolerance:
             return Search("converged", point + distance * direction, math.copysign(size, along) + distance, direction)
@@ -55,7 +57,8 @@ def design_point(start: Array, settings: Form) -> Asking[Search]:
 
         # Any weight above |u| makes the step a direction of descent for this merit.
         weight = 2 * max(size, abs(index), 1.0) / slope
-        merit, step = size**2 / 2 + weight * abs(margin), index * direction - point
+        merit = size**2 / 2 + weight * abs(margin)
+        step = index * direction - point
         descent = float(point @ step) - weight * abs(margin)
         for halving in range(HALVINGS + 1):
             trial = point + step / 2**halving
@@ -72,6 +75,7 @@ def _gradient(point: Array, margin: float, step: float) -> Asking[Array]:
     """Forward differences, or backward ones where those gave no answer."""
     steps = step * np.eye(point.size)
     gradient = (np.array((yield list(point + steps))) - margin) / step
-    if (missing := np.isnan(gradient)).any():
+    missing = np.isnan(gradient)
+    if missing.any():
         gradient[missing] = (margin - np.array((yield list(point - steps[missing])))) / step
     return gradient

@@ -8,7 +8,8 @@ from scipy import stats
 
 from fragilis.motions.units import Array
 
-FEWEST, SIMULATIONS = 4, 4999
+FEWEST = 4
+SIMULATIONS = 4999
 KINDS = ("normal", "lognormal")
 
 
@@ -42,7 +43,8 @@ def fit(kind: str, drifts: Array, censored: np.ndarray) -> Distribution:
     known = values[~censored]
     if known.size < FEWEST or np.ptp(known) < 1e-9:
         return Distribution(kind, drifts.size, int(censored.sum()))
-    centre, size = known.mean(), known.std()
+    centre = known.mean()
+    size = known.std()
     location, scale = 0.0, 1.0
     if censored.any():
         location, scale = stats.norm.fit(stats.CensoredData.right_censored((values - centre) / size, censored))

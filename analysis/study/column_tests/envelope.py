@@ -6,7 +6,8 @@ import numpy as np
 
 from fragilis.motions.units import Array
 
-SECANT, REMAINING = 0.75, 0.8  # of the peak force
+SECANT = 0.75  # of the peak force
+REMAINING = 0.8  # of the peak force
 SAME_AMPLITUDE = 0.85
 
 
@@ -47,7 +48,9 @@ def envelope(displacement: Array, force: Array) -> Envelope | None:
     if not top:
         return None
     kept = np.where(np.arange(f.size) <= top, f >= np.maximum.accumulate(f), f >= np.maximum.accumulate(f[::-1])[::-1])
-    d, f, peak, top = d[kept], f[kept], f[top], int(kept[:top].sum())
+    peak = f[top]
+    top = int(kept[:top].sum())
+    d, f = d[kept], f[kept]
 
     def crossing(level: float, index: int) -> float:
         return float(d[index - 1] + (d[index] - d[index - 1]) * (level - f[index - 1]) / (f[index] - f[index - 1]))
@@ -55,7 +58,8 @@ def envelope(displacement: Array, force: Array) -> Envelope | None:
     yielding = crossing(SECANT * peak, int((f >= SECANT * peak).argmax())) / SECANT
     before = displacement[: int((displacement >= SECANT * yielding).argmax()) + 1]
     fresh = bool(-before.min() <= 3 * yielding)
-    if (dropped := f[top:] <= REMAINING * peak).any():
+    dropped = f[top:] <= REMAINING * peak
+    if dropped.any():
         return Envelope(d, f, yielding, crossing(REMAINING * peak, top + int(dropped.argmax())), True, fresh)
     # Strength can also go in repeated cycles of the largest amplitude, which the envelope does not show.
     near = np.flatnonzero(displacement >= SAME_AMPLITUDE * d[-1])
@@ -65,26 +69,28 @@ def envelope(displacement: Array, force: Array) -> Envelope | None:
 
 
 def response(displacement: Array, force: Array) -> Response | None:
-    found = [own for sign in (1, -1) if (own := envelope(sign * displacement, sign * force))]
+    sides = [envelope(sign * displacement, sign * force) for sign in (1, -1)]
+    found = [side for side in sides if side]
     if not found:
         return None
-    peak = max(each.peak for each in found)
-    full = [each for each in found if each.peak >= REMAINING * peak]  # a side that never reached its strength is mute
-    first = [each for each in full if each.fresh] or full
-    lost = [each.ultimate for each in full if each.lost]
+    peak = max(side.peak for side in found)
+    full = [side for side in found if side.peak >= REMAINING * peak]  # a side that never reached its strength is mute
+    first = [side for side in full if side.fresh] or full
+    lost = [side.ultimate for side in full if side.lost]
     return Response(
         found,
         peak,
-        float(np.mean([each.yielding for each in first])),
-        float(np.mean([each.peak / each.yielding for each in first])),
-        min(lost, default=max(each.ultimate for each in full)),
+        float(np.mean([side.yielding for side in first])),
+        float(np.mean([side.peak / side.yielding for side in first])),
+        min(lost, default=max(side.ultimate for side in full)),
         not lost,
     )
 
 
 def turning_points(displacement: Array, noise: float) -> list[float]:
     """The displacements at which a history turns back by more than `noise`, and its last."""
-    turns, rising = [0.0], 0
+    turns = [0.0]
+    rising = 0
     for value in displacement.tolist():
         if (value - turns[-1]) * rising > 0:
             turns[-1] = value

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
     from fragilis.analysis.study.column_tests.distributions import Distribution
 
-DETAILINGS, QUANTITIES = ("nonseismic", "seismic"), ("yield", "ultimate")
+DETAILINGS = ("nonseismic", "seismic")
+QUANTITIES = ("yield", "ultimate")
 ONE_SIDED = 0.2  # of the larger direction's displacement
 LEAST_YIELD, MOST_YIELD, MOST_DRIFT = 0.0012, 0.08, 0.5  # beyond these, the units are more likely wrong
 
@@ -47,8 +48,11 @@ class ColumnTests:
             raise InputError(f"the percentile is from 1 to 99, not {percentile:g}: write 16 for 16%")
         if distribution not in KINDS:
             raise InputError(f"the distribution is normal or lognormal, not {distribution!r}")
-        self.percentile, self.distribution, self._effective = percentile, distribution, effective_force
-        self._name, self._loops = Path(folder).absolute().name, list[dict[str, Any]]()
+        self.percentile = percentile
+        self.distribution = distribution
+        self._effective = effective_force
+        self._name = Path(folder).absolute().name
+        self._loops: list[dict[str, Any]] = []
         self.tests: pd.DataFrame = pd.DataFrame(map(self._row, read_specimens(Path(folder))))
         """One row a test. `excluded` says why one does not count."""
         used = self.tests[self.tests["excluded"] == ""]
@@ -57,21 +61,23 @@ class ColumnTests:
             raise InputError(f"{folder}: none of its {len(self.tests)} tests can be used. {first.id}: {first.excluded}")
         self._fits: dict[tuple[str, str, str], Distribution] = {}
         for detailing, quantity, kind in product(DETAILINGS, QUANTITIES, KINDS):
-            own = used[used["detailing"] == detailing]
-            censored = own["censored"].to_numpy(bool) & (quantity == "ultimate")
-            self._fits[detailing, quantity, kind] = fit(kind, own[f"{quantity}_drift"].to_numpy(float), censored)
+            tests = used[used["detailing"] == detailing]
+            censored = tests["censored"].to_numpy(bool) & (quantity == "ultimate")
+            self._fits[detailing, quantity, kind] = fit(kind, tests[f"{quantity}_drift"].to_numpy(float), censored)
         self.fits: pd.DataFrame = pd.DataFrame(
-            {"detailing": detailing, "quantity": quantity, "distribution": kind, "median": own.percentile(50)}
-            | {key: value for key, value in asdict(own).items() if key != "kind"}
-            for (detailing, quantity, kind), own in self._fits.items()
+            {"detailing": detailing, "quantity": quantity, "distribution": kind, "median": fitted.percentile(50)}
+            | {key: value for key, value in asdict(fitted).items() if key != "kind"}
+            for (detailing, quantity, kind), fitted in self._fits.items()
         )
         """One row a distribution. `location` and `scale` are its mean and deviation, or those of its logarithm."""
 
     def _row(self, specimen: Specimen) -> dict[str, Any]:
         force = specimen.effective_force if self._effective and not specimen.fault else specimen.force
-        found, length = response(specimen.displacement, force) if force.size else None, specimen.length
+        found = response(specimen.displacement, force) if force.size else None
+        length = specimen.length
         row = {"id": specimen.id, "name": specimen.text.get("name", ""), "detailing": specimen.detailing or ""}
-        if reason := specimen.fault or _unusable(specimen, found):
+        reason = specimen.fault or _unusable(specimen, found)
+        if reason:
             blank = dict.fromkeys(("peak_force", "yield_drift", "ultimate_drift"), math.nan)
             return row | blank | {"censored": None, "excluded": reason}
         assert found
@@ -82,7 +88,7 @@ class ColumnTests:
             "ultimate_drift": (fracture if broke else found.ultimate) / length,
         }
         measured = row | {"peak_force": found.peak, **drifts, "censored": found.censored and not broke}
-        envelopes = [(each.displacement / length, each.force) for each in found.envelopes]
+        envelopes = [(side.displacement / length, side.force) for side in found.envelopes]
         self._loops.append(measured | {"drift": specimen.displacement / length, "force": force, "envelopes": envelopes})
         return measured | {"excluded": ""}
 
@@ -96,10 +102,13 @@ class ColumnTests:
         found = {}
         for detailing in DETAILINGS:
             yielding, ultimate = (self._fits[detailing, quantity, self.distribution] for quantity in QUANTITIES)
-            slight, extensive = yielding.percentile(self.percentile), ultimate.percentile(self.percentile)
+            slight = yielding.percentile(self.percentile)
+            extensive = ultimate.percentile(self.percentile)
             if 0 < slight < extensive:
                 drifts = slight, math.sqrt(slight * extensive), extensive, ultimate.percentile(50 + self.percentile / 2)
-                found[detailing] = {name: float(f"{own:.3g}") for name, own in zip(DAMAGE_STATES, drifts, strict=True)}
+                found[detailing] = {
+                    name: float(f"{drift:.3g}") for name, drift in zip(DAMAGE_STATES, drifts, strict=True)
+                }
         return found
 
     def limit_states(self, detailing: str) -> dict[str, LimitState]:
@@ -115,20 +124,21 @@ class ColumnTests:
         """For every preset and proposal, the probability that each fit puts between neighbouring limits."""
         import pandas as pd
 
-        proposed = {f"proposed-{name}": tuple(own.values()) for name, own in self.proposed.items()}
+        proposed = {f"proposed-{name}": tuple(states.values()) for name, states in self.proposed.items()}
         limits = proposed | {name: preset.drifts for name, preset in PRESETS.items()}
         return pd.DataFrame(
             {"preset": preset, "detailing": detailing, "quantity": quantity, "distribution": kind, "state": state}
-            | {"low": low, "high": high, "probability": float(np.diff(own.probability(np.array([low, high])))[0])}
+            | {"low": low, "high": high, "probability": float(np.diff(fitted.probability(np.array([low, high])))[0])}
             for preset, drifts in limits.items()
-            for (detailing, quantity, kind), own in self._fits.items()
+            for (detailing, quantity, kind), fitted in self._fits.items()
             for state, (low, high) in zip(DAMAGE_STATES, pairwise(drifts), strict=False)
         )
 
     def toml(self, detailing: str) -> str:
         """The proposed limits, to paste into a study file."""
         rows = [
-            f'{name} = {{ edp = "drift", limit = {own.limit} }}' for name, own in self.limit_states(detailing).items()
+            f'{name} = {{ edp = "drift", limit = {state.limit} }}'
+            for name, state in self.limit_states(detailing).items()
         ]
         comment = (
             f"# {detailing.capitalize()} detailing, at percentile {self.percentile:g} of the {self.distribution} fits"
@@ -142,7 +152,8 @@ class ColumnTests:
 
         snippets = {detailing: self.toml(detailing) for detailing in self.proposed}
         for detailing in DETAILINGS:
-            (path := Path(out, f"limits_{detailing}.toml")).unlink(missing_ok=True)
+            path = Path(out, f"limits_{detailing}.toml")
+            path.unlink(missing_ok=True)
             if detailing in snippets:
                 write_whole(path, snippets[detailing].encode())
         tables = {"tests": self.tests, "fits": self.fits, "between": self.between}
@@ -153,7 +164,8 @@ def _unusable(specimen: Specimen, found: Response | None) -> str | None:
     reach = sorted([specimen.displacement.max(), -specimen.displacement.min()])
     if not found or len(found.envelopes) < 2 or reach[0] < ONE_SIDED * reach[1]:
         return "it is monotonic or one-sided, and such a test overstates the cyclic capacity"
-    yielding, furthest = found.yielding / specimen.length, reach[1] / specimen.length
+    yielding = found.yielding / specimen.length
+    furthest = reach[1] / specimen.length
     if not LEAST_YIELD <= yielding <= MOST_YIELD or furthest > MOST_DRIFT:
         return f"it yields at a drift of {yielding:.2g} and reaches {furthest:.2g}, which suggests other units"
     if not specimen.detailing:

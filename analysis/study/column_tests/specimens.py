@@ -63,18 +63,18 @@ class Specimen:
     @property
     def detailing(self) -> str | None:
         """ "seismic" or "nonseismic", by Jeon and others (2014): cross-ties, or enough spiral."""
-        own, stated = self.properties, "".join(filter(str.isalpha, self.text.get("detailing", "").lower()))
+        given = self.properties
+        stated = "".join(filter(str.isalpha, self.text.get("detailing", "").lower()))
         if stated:
             return stated if stated in ("seismic", "nonseismic") else None
         if self.text.get("cross_ties", "").lower() in ("1", "yes", "true", "y"):
             return "seismic"
         try:
-            ratio = own.get("spiral_ratio")
+            ratio = given.get("spiral_ratio")
             if ratio is None:
-                ratio = (
-                    math.pi * own["spiral_diameter"] ** 2 / (own["diameter"] - 2 * own["cover"]) / own["spiral_pitch"]
-                )
-            enough = ratio and ratio >= SEISMIC_SPIRAL * own["concrete_strength"] / own["spiral_yield"]
+                core_diameter = given["diameter"] - 2 * given["cover"]
+                ratio = math.pi * given["spiral_diameter"] ** 2 / core_diameter / given["spiral_pitch"]
+            enough = ratio and ratio >= SEISMIC_SPIRAL * given["concrete_strength"] / given["spiral_yield"]
         except (KeyError, ZeroDivisionError):
             return None
         return "seismic" if enough else "nonseismic"
@@ -104,7 +104,7 @@ def read_specimens(folder: Path) -> list[Specimen]:
     for path in (path for path in _files(inner) if path != tables[0]):
         histories.setdefault(path.stem.lower(), []).append(path)
     ids = [cell.lower() for cell in table.columns["id"]]
-    found = [_specimen(table, row, histories.get(own, []), ids.count(own)) for row, own in enumerate(ids)]
+    found = [_specimen(table, row, histories.get(test_id, []), ids.count(test_id)) for row, test_id in enumerate(ids)]
     orphans = [paths[0] for stem, paths in histories.items() if stem not in ids]
     return found + [Specimen(path.stem, fault=f"{path.name} has no row in {tables[0].name}") for path in orphans]
 
@@ -114,11 +114,13 @@ def _files(folder: Path) -> list[Path]:
 
 
 def _specimen(table: Table, row: int, paths: list[Path], rows: int) -> Specimen:
-    columns, text = columns_of(table, _PROPERTIES), {name: cells[row] for name, cells in table.columns.items()}
+    columns = columns_of(table, _PROPERTIES)
+    text = {name: cells[row] for name, cells in table.columns.items()}
     properties = {}
     try:
         for key, (name, size) in columns.items():
-            if (value := number(text[name])) is not None and math.isfinite(value):
+            value = number(text[name])
+            if value is not None and math.isfinite(value):
                 properties[key] = value * size
             elif text[name].lower() not in ("", "-", "na", "n/a", "nan"):
                 raise table.error(row, f"{table.headers[name]} must be a number, not {text[name]!r}")
