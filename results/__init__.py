@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fragilis.results.curves.fits.separated import SeparatedCurve
     from fragilis.results.curves.user_tables.table import fit_table
     from fragilis.results.derived.risk import Risk, annual_risk
-    from fragilis.results.output.exports import Export
+    from fragilis.results.output.exports.formats import Export
     from fragilis.results.plots import plot_curves, plot_risk
 
 __all__ = [
@@ -37,7 +37,7 @@ __all__ = [
 # The fits load SciPy, which would slow the start of every worker.
 _ON_FIRST_USE = {
     "Curve": "curves.fits.curve",
-    "Export": "output.exports",
+    "Export": "output.exports.formats",
     "Risk": "derived.risk",
     "annual_risk": "derived.risk",
     "plot_curves": "plots",

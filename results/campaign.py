@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fragilis.motions.errors import InputError
+from fragilis.motions.groups import EVERY
 from fragilis.motions.hazard.curves import HazardCurve
 from fragilis.motions.hazard.files import read_curves
 from fragilis.motions.hazard.site import SiteHazard
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from fragilis.results.curves.fits.curve import Curve
     from fragilis.results.curves.fragility import Fragility
     from fragilis.results.derived.risk import Risk
-    from fragilis.results.output.exports import Export
+    from fragilis.results.output.exports.formats import Export
 
 HazardSource = str | PathLike[str] | HazardCurve | Sequence[HazardCurve] | None
 _ORDER = ("limit", "motion", "im")  # findings are stored as they come, which depends on the workers
@@ -83,7 +84,7 @@ class Results:
         """One row a curve, as in fragility.csv."""
         from fragilis.results.output.tables.campaign import fragility_table
 
-        return fragility_table(fragility for case in self._fragilities for fragility in case)
+        return fragility_table(self._all_fragilities)
 
     @cached_property
     def damage(self) -> "pd.DataFrame":
@@ -97,7 +98,7 @@ class Results:
         """FORM's mean probability at each level, for each class and for all, as in probabilities.csv."""
         from fragilis.results.output.tables.campaign import probabilities_table
 
-        return probabilities_table(fragility for case in self._fragilities for fragility in case)
+        return probabilities_table(self._all_fragilities)
 
     @cached_property
     def reliability(self) -> "pd.DataFrame":
@@ -111,14 +112,14 @@ class Results:
         """Separation of variables' steps and demands, one row for each curve, as in factors.csv."""
         from fragilis.results.output.tables.campaign import factors_table
 
-        return factors_table(fragility for case in self._fragilities for fragility in case)
+        return factors_table(self._all_fragilities)
 
     @cached_property
     def betas(self) -> "pd.DataFrame":
         """Each variable's input and effect in each of those curves, as in betas.csv."""
         from fragilis.results.output.tables.campaign import betas_table
 
-        return betas_table(fragility for case in self._fragilities for fragility in case)
+        return betas_table(self._all_fragilities)
 
     @cached_property
     def hazard(self) -> SiteHazard | None:
@@ -136,7 +137,7 @@ class Results:
         self, limit_state: str, *, case: str | None = None, preset: str | None = None, group: str | None = None
     ) -> "Curve":
         """One curve, to evaluate. `case` and `preset` are needed only where the name alone is ambiguous."""
-        found = [each.curve for each in self._matching([limit_state], case, preset, group)]
+        found = [fragility.curve for fragility in self._matching([limit_state], case, preset, group)]
         if len(found) != 1:
             raise InputError(
                 f"{len(found)} curves match {limit_state!r}. Name one by limit_state, case, preset and group, "
@@ -157,7 +158,7 @@ class Results:
 
     def export(self, to: str, out: str | PathLike[str] | None = None) -> "Export":
         """Write the curves for "pelicun" or "openquake" into the folder `out`, by default the campaign's."""
-        from fragilis.results.output.exports import export
+        from fragilis.results.output.exports.formats import export
 
         return export(self._plan.name, self._fragilities, to, self.folder if out is None else Path(out))
 
@@ -183,28 +184,44 @@ class Results:
 
     # What follows is for the package's own plots and checks, and is no part of the interface.
 
+    def _runs_to_verify(self, count: int) -> list[Run]:
+        """The `count` finished runs nearest each median, of different records."""
+        from fragilis.results.derived.near_median import runs_near_medians
+
+        return runs_near_medians(self._by_case, self._fragilities, count)
+
     def _matching(
         self, names: Sequence[str], case: str | None, preset: str | None, group: str | None
     ) -> list["Fragility"]:
         return [
-            each
-            for fragilities in self._fragilities
-            for each in fragilities
-            if (each.limit.name in names or not names)
-            and (each.group == group if group else each.group == "all" or each.separation)
-            and case in (None, each.case.name)
-            and (preset == each.limit.preset or (preset is None and not each.limit.member))
+            fragility
+            for fragility in self._all_fragilities
+            if (fragility.limit.name in names or not names)
+            and (fragility.group == group if group else fragility.group == EVERY or fragility.separation)
+            and case in (None, fragility.case.name)
+            and (preset == fragility.limit.preset or (preset is None and not fragility.limit.member))
         ]
 
     def _risks(self, hazard: HazardSource) -> list[tuple["Fragility", "Risk"]]:
-        if isinstance(hazard, str | PathLike):
-            hazard = read_curves(hazard)
-        elif hazard is None and not (self.hazard and (hazard := self.hazard.curves)):
-            raise InputError(f"{self.folder}: its study has no hazard curve. Give a file of them, as --hazard")
+        curves = self._hazard_curves(hazard)  # first, so that bad input is refused before SciPy loads
         from fragilis.results.derived.risk import risks
 
-        curves = [hazard] if isinstance(hazard, HazardCurve) else list(hazard or ())
-        return risks([each for own in self._fragilities for each in own], curves)
+        return risks(self._all_fragilities, curves)
+
+    def _hazard_curves(self, hazard: HazardSource) -> list[HazardCurve]:
+        if isinstance(hazard, str | PathLike):
+            return list(read_curves(hazard))
+        if isinstance(hazard, HazardCurve):
+            return [hazard]
+        if hazard is not None:
+            return list(hazard)
+        if self.hazard and self.hazard.curves:
+            return list(self.hazard.curves)
+        raise InputError(f"{self.folder}: its study has no hazard curve. Give a file of them, as --hazard")
+
+    @property
+    def _all_fragilities(self) -> list["Fragility"]:
+        return [fragility for of_case in self._fragilities for fragility in of_case]
 
     @cached_property
     def _by_case(self) -> list[list[Run]]:

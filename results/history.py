@@ -12,7 +12,9 @@ from fragilis.results.store.runs import Outcome
 if TYPE_CHECKING:
     import pandas as pd
 
-GROUND, SWAY, SHEAR = "ground (g)", "control displacement", "base shear force"
+GROUND = "ground (g)"
+SWAY = "control displacement"
+SHEAR = "base shear force"
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ class RunHistory:
         if self._histories:
             contents["histories.csv"] = csv_bytes(self.histories)
             with paper_style():
-                figures = {"histories": history_figure(self._histories, self.title)}
+                panels = [column for column in self._histories if column not in ("time", SWAY, SHEAR)]
+                figures = {"histories": history_figure(self._histories, panels, self.title)}
                 if SWAY in self._histories:
                     figures["hysteresis"] = hysteresis_figure(self._histories[SWAY], self._histories[SHEAR], self.title)
                 for name, figure in figures.items():

@@ -18,7 +18,8 @@ from fragilis.results.store.runs import Limit
 def _stripes(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
     # With one limit state the multinomial likelihood is the binomial one.
     verdicts = np.array([evidence.verdicts(limit) for limit in limits])
-    least, most = (verdicts == 1).sum(axis=0), (verdicts != 0).sum(axis=0)
+    least = (verdicts == 1).sum(axis=0)
+    most = (verdicts != 0).sum(axis=0)
     bootstrap = evidence.bootstrap([run.motion for run in evidence.runs])
     return fit_state_ranges(evidence.im, least, most, len(limits), bootstrap)
 
@@ -27,7 +28,8 @@ def _ida(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
     brackets = [evidence.capacities(limit) for limit in limits]
     curves = fit_brackets(brackets, evidence.bootstrap([motion for _, motion in evidence.traces()]))
     for index, (low, high) in enumerate(brackets):
-        censored, loose = int(np.isinf(high).sum()), int((np.isfinite(high) & (low < high)).sum())
+        censored = int(np.isinf(high).sum())
+        loose = int((np.isfinite(high) & (low < high)).sum())
         if curves[index].identified:
             curves[index] = curves[index].noting(
                 f"{censored} of {low.size} records did not reach the limit, and are censored." if censored else "",
@@ -50,24 +52,26 @@ def _cloud(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
 
 
 def _form(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
-    return [
-        fit_probabilities(own, evidence.weights, evidence.bootstrap([finding["motion"] for finding in own]))
-        for own in (evidence.about(limit, "form") for limit in limits)
-    ]
+    curves = []
+    for limit in limits:
+        searches = evidence.about(limit, "form")
+        bootstrap = evidence.bootstrap([search["motion"] for search in searches])
+        curves.append(fit_probabilities(searches, evidence.weights, bootstrap))
+    return curves
 
 
 def _bayesian(evidence: Evidence, limits: Sequence[Limit]) -> list[Curve]:
     recordings = [evidence.plan.recording(run.motion) for run in evidence.runs]
-    return [
-        posterior_curve(
-            Prior(**found["prior"]),
-            margins_of(evidence.runs, limit, recordings, evidence.weights, evidence.failed_as),
-            evidence.case.analysis["seed"],
-        )
-        if (found := next(iter(evidence.about(limit, "bayesian")), None))
-        else unidentified("the campaign has not begun")
-        for limit in limits
-    ]
+    curves = []
+    for limit in limits:
+        findings = evidence.about(limit, "bayesian")
+        if findings:
+            prior = Prior(**findings[0]["prior"])
+            margins = margins_of(evidence.runs, limit, recordings, evidence.weights, evidence.failed_as)
+            curves.append(posterior_curve(prior, margins, evidence.case.analysis["seed"]))
+        else:
+            curves.append(unidentified("the campaign has not begun"))
+    return curves
 
 
 _FITS: dict[str, Callable[[Evidence, Sequence[Limit]], list[Curve]]] = {

@@ -30,26 +30,27 @@ class Evidence:
 
     @cached_property
     def weights(self) -> dict[int, float]:
-        groups = {name: own for name, own in self.case.groups.items() if self.group in (EVERY, name)}
-        used = {motion for own in groups.values() for motion in own} | {run.motion for run in self.runs}
+        groups = {name: motions for name, motions in self.case.groups.items() if self.group in (EVERY, name)}
+        used = {motion for motions in groups.values() for motion in motions} | {run.motion for run in self.runs}
         used |= {finding["motion"] for finding in self.findings if "motion" in finding}
         return motion_weights({motion: self.plan.motions[motion][0]["weight"] for motion in sorted(used)}, groups)
 
     def of(self, group: str) -> "Evidence":
         if group == EVERY:
             return self
-        own = set(self.case.groups[group])
-        findings = [each for each in self.findings if "motion" not in each or each["motion"] in own]
-        return replace(self, runs=[run for run in self.runs if run.motion in own], findings=findings, group=group)
+        motions = set(self.case.groups[group])
+        findings = [finding for finding in self.findings if "motion" not in finding or finding["motion"] in motions]
+        return replace(self, runs=[run for run in self.runs if run.motion in motions], findings=findings, group=group)
 
     def about(self, limit: Limit, method: str) -> list[Finding]:
         """What that method found of this limit state; nothing, under another."""
-        number = [each.key for each in self.case.limits].index(limit.key)
+        number = [state.key for state in self.case.limits].index(limit.key)
         return [finding for finding in self.findings if self.case.method == method and finding.get("limit") == number]
 
     def bootstrap(self, motions: Sequence[int]) -> Bootstrap:
         resamples = self.case.analysis["resamples"] if self.intervals else 0
-        recordings, weights = [self.plan.recording(each) for each in motions], [self.weights[each] for each in motions]
+        recordings = [self.plan.recording(motion) for motion in motions]
+        weights = [self.weights[motion] for motion in motions]
         return Bootstrap(recordings, resamples, self.case.analysis["seed"], weights)
 
     @property

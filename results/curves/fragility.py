@@ -51,10 +51,12 @@ class Fragility:
 
 def distinct_labels(fragilities: Sequence[Fragility]) -> list[str]:
     """Each one's limit state, after whichever of case, preset and group tell them apart."""
-    rows = [(each.case.name, each.limit.preset, each.group) for each in fragilities]
+    rows = [(fragility.case.name, fragility.limit.preset, fragility.group) for fragility in fragilities]
     varied = [place for place in range(3) if len({row[place] for row in rows}) > 1]
     pairs = zip(rows, fragilities, strict=True)
-    return [", ".join(filter(None, [*(row[place] for place in varied), each.limit.name])) for row, each in pairs]
+    return [
+        ", ".join(filter(None, [*(row[place] for place in varied), fragility.limit.name])) for row, fragility in pairs
+    ]
 
 
 def fit_case(
@@ -63,13 +65,15 @@ def fit_case(
     """The curves over all the motions, and then those of each class; or else one for each input spectrum."""
     if case.method == "sov":
         return [
-            Fragility(case, case.limits[each["limit"]], separated(each), group=each["spectrum"], separation=each)
-            for each in findings
+            Fragility(
+                case, case.limits[finding["limit"]], separated(finding), group=finding["spectrum"], separation=finding
+            )
+            for finding in findings
         ]
     evidence = main_evidence(plan, case, runs, findings)
     nominal = Evidence(plan, case, [run for run in runs if not run.sample], intervals=False, findings=findings)
-    notes = ["The campaign is not finished."] * (not finished)
-    empty = [name for name, own in case.groups.items() if not own]
+    notes = [] if finished else ["The campaign is not finished."]
+    empty = [name for name, motions in case.groups.items() if not motions]
     found = _fit_group(evidence, nominal, notes + [f"The average leaves out the empty class {name}." for name in empty])
     for name in case.groups:
         if name in empty:
@@ -81,11 +85,13 @@ def fit_case(
 
 
 def _fit_group(evidence: Evidence, nominal: Evidence, notes: list[str]) -> list[Fragility]:
-    case, curves = evidence.case, fit_curves(evidence)
+    case = evidence.case
+    curves = fit_curves(evidence)
     note_failures(evidence, curves)
     note_crossings(case, curves)
     note_dips(curves)
-    of_nominal, traces = fit_curves(nominal) if case.samples else {}, (evidence if case.samples else nominal).traces()
+    of_nominal = fit_curves(nominal) if case.samples else {}
+    traces = (evidence if case.samples else nominal).traces()
     return [
         Fragility(
             case,

@@ -19,9 +19,13 @@ def causes(traces: Mapping[tuple[int, int], Mapping[float, Outcome]], limit: Lim
     """From each record's lowest run that exceeds the limit, the commonest cause first."""
     places: dict[str, list[str]] = defaultdict(list)
     for trace in traces.values():
-        if first := next((trace[im] for im in sorted(trace) if limit.verdict(trace[im])), None):
-            part = limit.governing(first)
-            reached = part.ratio(first) >= 1
-            places[part.name if reached else "collapse"].append(first.places.get(part.edp, "") if reached else "")
-    found = [Cause(name, len(own), Counter(own).most_common(1)[0][0]) for name, own in places.items()]
+        first = next((trace[im] for im in sorted(trace) if limit.verdict(trace[im])), None)
+        if first is None:
+            continue
+        part = limit.governing(first)
+        if part.ratio(first) >= 1:
+            places[part.name].append(first.places.get(part.edp, ""))
+        else:
+            places["collapse"].append("")
+    found = [Cause(name, len(where), Counter(where).most_common(1)[0][0]) for name, where in places.items()]
     return sorted(found, key=lambda cause: -cause.records)

@@ -60,5 +60,6 @@ def note_dips(curves: dict[Limit, Curve]) -> None:
             gaps = {part.name: curves[part].probability(grid) - system.probability(grid) for part in parts}
             name = max(gaps, key=lambda name: gaps[name].max(), default=None)
             if name and gaps[name].max() > 0.01:
-                gap, where = gaps[name].max(), grid[gaps[name].argmax()]
+                gap = gaps[name].max()
+                where = grid[gaps[name].argmax()]
                 curves[limit] = system.noting(f"As fitted it dips below its part {name}, by {gap:.2f} at {where:.3g}.")

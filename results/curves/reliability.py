@@ -32,42 +32,51 @@ def points(findings: Sequence[Finding], weights: Mapping[int, float]) -> list[Po
         if not np.isnan(finding["probability"]):
             by_level[finding["im"]].append(finding)
 
-    def mean(own: list[Finding], key: str) -> float:
-        return float(np.average([each[key] for each in own], weights=[weights[each["motion"]] for each in own]))
+    def mean(searches: list[Finding], key: str) -> float:
+        return float(
+            np.average([search[key] for search in searches], weights=[weights[search["motion"]] for search in searches])
+        )
 
     return [
-        Point(im, mean(own, "probability"), mean(own, "sampled_probability"), len(own))
-        for im, own in sorted(by_level.items())
+        Point(im, mean(searches, "probability"), mean(searches, "sampled_probability"), len(searches))
+        for im, searches in sorted(by_level.items())
     ]
 
 
 def fit_probabilities(findings: Sequence[Finding], weights: Mapping[int, float], bootstrap: Bootstrap) -> Curve:
     """The lognormal curve nearest the points, by the likelihood of stripes with each record failing in part."""
-    known = np.array([not np.isnan(each["probability"]) for each in findings], dtype=bool)
+    known = np.array([not np.isnan(search["probability"]) for search in findings], dtype=bool)
     if not known.any():
         return unidentified("no search gave an answer")
-    im, failing = np.array([[each["im"], each["probability"]] for each in findings])[known].T
+    im, failing = np.array([[search["im"], search["probability"]] for search in findings])[known].T
     counts = np.concatenate([failing, 1 - failing])
     brackets = as_brackets(np.tile(im, 2), np.repeat([True, False], im.size))
     (curve,) = fit_brackets([brackets], bootstrap.of(np.tile(np.flatnonzero(known), 2)), counts * (counts > NEGLIGIBLE))
 
-    sampled = sum(not each["converged"] for each in findings)
-    notes = [f"{sampled} of {len(findings)} searches failed, and sampling stands in for them."] * bool(sampled)
-    notes += [f"{(~known).sum()} gave no probability at all, and are left out."] * (not known.all())
+    sampled = sum(not search["converged"] for search in findings)
+    notes = []
+    if sampled:
+        notes.append(f"{sampled} of {len(findings)} searches failed, and sampling stands in for them.")
+    if not known.all():
+        notes.append(f"{(~known).sum()} gave no probability at all, and are left out.")
     if curve.identified:
-        gap, level = max((abs(p.probability - float(curve.probability(p.im))), p.im) for p in points(findings, weights))
-        notes += [f"The points are not lognormal: the fit is {gap:.2f} off at {level:.3g}."] * (gap > NOTICEABLE)
+        gap, level = max(
+            (abs(point.probability - float(curve.probability(point.im))), point.im)
+            for point in points(findings, weights)
+        )
+        if gap > NOTICEABLE:
+            notes.append(f"The points are not lognormal: the fit is {gap:.2f} off at {level:.3g}.")
     return curve.noting(*notes)
 
 
 def summary(findings: Sequence[Finding]) -> dict[str, Any]:
     """How one limit state's searches went, and each variable's mean importance in those that found a point."""
-    found = [each for each in findings if each["importance"]]
+    found = [search for search in findings if search["importance"]]
     keys = found[0]["importance"] if found else ()
-    gaps = [abs(each["probability"] - each["sampled_probability"]) for each in findings if each["converged"]]
+    gaps = [abs(search["probability"] - search["sampled_probability"]) for search in findings if search["converged"]]
     return {
-        "sources": Counter(each["source"] for each in findings),
-        "calls": float(np.mean([each["calls"] for each in findings])),
-        "importance": {key: float(np.mean([each["importance"][key] for each in found])) for key in keys},
+        "sources": Counter(search["source"] for search in findings),
+        "calls": float(np.mean([search["calls"] for search in findings])),
+        "importance": {key: float(np.mean([search["importance"][key] for search in found])) for key in keys},
         "worst_gap": max((gap for gap in gaps if not np.isnan(gap)), default=None),
     }

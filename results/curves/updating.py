@@ -18,7 +18,8 @@ LEAST_RATIO = 1e-6
 
 def _bounds(limit: Limit, outcome: Outcome, failed_as: bool | None) -> tuple[float, float]:
     """On ln(demand/limit). A run that stopped early would have gone at least as far as it had come."""
-    ratio, verdict = limit.ratio(outcome), limit.verdict(outcome, failed_as)
+    ratio = limit.ratio(outcome)
+    verdict = limit.verdict(outcome, failed_as)
     reached = math.log(ratio) if ratio > LEAST_RATIO else -math.inf
     if outcome.status == "ok" and ratio > LEAST_RATIO:
         return reached, reached
@@ -45,7 +46,8 @@ def out_of_reach(margins: Margins) -> str | None:
     """Why a posterior would be little but the prior."""
     if np.count_nonzero(margins.exact | (margins.low >= 0) | (margins.high <= 0)) < 3:
         return "fewer than three runs say anything of this limit"
-    if (most := math.exp(margins.low.max())) < 1 / NEAR:
+    most = math.exp(margins.low.max())
+    if most < 1 / NEAR:
         return f"no run came near the limit, in stripes up to {margins.im.max():.3g}: the nearest reached {most:.0%}"
     if (margins.low >= 0).all() and margins.high.min() > math.log(NEAR):
         return f"every run went far past the limit, even at {margins.im.min():.3g}"
@@ -62,7 +64,8 @@ def posterior_curve(prior: Prior, margins: Margins, seed: int, particles: int = 
 
 
 def _cautions(posterior: Posterior, margins: Margins, median: float) -> list[str]:
-    prior, alone = posterior.prior, np.exp(np.median(posterior.alone, axis=0))
+    prior = posterior.prior
+    alone = np.exp(np.median(posterior.alone, axis=0))
     cautions = [
         f"Warning: the prior's {name} of {stated:.3g} conflicts with the runs, which alone give {found:.3g}."
         for name, stated, found, apart in zip(
@@ -72,6 +75,6 @@ def _cautions(posterior: Posterior, margins: Margins, median: float) -> list[str
     ]
     low, high = margins.im.min(), margins.im.max()
     if not low / FAR_OUTSIDE <= median <= high * FAR_OUTSIDE:
-        span = f"{low:.3g}" + f" to {high:.3g}" * bool(high > low)
+        span = f"{low:.3g} to {high:.3g}" if high > low else f"{low:.3g}"
         cautions.append(f"Warning: the median lies far outside the stripes that were run, at {span}.")
     return cautions

@@ -25,10 +25,15 @@ def damage(fragilities: Sequence[Fragility]) -> Iterator[Damage]:
     if not fragilities:
         return
     case = fragilities[0].case
+    above = {limit: family[place + 1 :] for family in families(case.limits) for place, limit in enumerate(family)}
     for im in case.analysis["probabilities_at"]:
-        reached = {(each.group, each.limit): float(each.curve.probability(im)) for each in fragilities}
-        above = {limit: family[place + 1 :] for family in families(case.limits) for place, limit in enumerate(family)}
-        for each in fragilities:
-            own, (low, high) = reached[each.group, each.limit], each.curve.band([im])
-            severer = [value for limit in above[each.limit] if not math.isnan(value := reached[each.group, limit])]
-            yield Damage(each, im, own, float(low[0]), float(high[0]), own - min(max(severer, default=0.0), own))
+        reached = {
+            (fragility.group, fragility.limit): float(fragility.curve.probability(im)) for fragility in fragilities
+        }
+        for fragility in fragilities:
+            exceedance = reached[fragility.group, fragility.limit]
+            low, high = fragility.curve.band([im])
+            severer = [reached[fragility.group, limit] for limit in above[fragility.limit]]
+            beyond = max((probability for probability in severer if not math.isnan(probability)), default=0.0)
+            in_state = exceedance - min(beyond, exceedance)
+            yield Damage(fragility, im, exceedance, float(low[0]), float(high[0]), in_state)

@@ -38,9 +38,8 @@ def differences(plan: Plan, runs: Sequence[Run], repeats: Mapping[str, Mapping[s
         )
         for name, stored in run.outcome.demands.items():
             direct = repeat.demands[name] if repeat.status == "ok" else float("nan")
-            rows.append(
-                Difference(*about, repeat.status, name, stored, direct, (stored - direct) / (direct or stored or 1))
-            )
+            difference = (stored - direct) / (direct or stored or 1)
+            rows.append(Difference(*about, repeat.status, name, stored, direct, difference))
     return rows
 
 

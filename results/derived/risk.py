@@ -13,7 +13,8 @@ from fragilis.results.curves.fits.curve import Curve
 from fragilis.results.curves.fragility import Fragility
 
 MUCH_BEYOND = 0.1
-REACH, POINTS = 9.0, 600  # in β on each side of the median
+REACH = 9.0  # in β on each side of the median
+POINTS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,13 @@ class Risk:
 
     def probability(self, years: float = 50.0) -> tuple[float, float, float]:
         """Of at least one exceedance in so many years, by Poisson's law; and its interval."""
-        rate, low, high = (-math.expm1(-years * each) for each in (self.rate, self.low, self.high))
+        rate, low, high = (-math.expm1(-years * annual) for annual in (self.rate, self.low, self.high))
         return rate, low, high
 
     @property
     def note(self) -> str:
         warning = f"Warning: {self.beyond:.0%} of the rate comes from beyond the hazard curve's ends. Extend the curve."
-        return warning * (self.beyond > MUCH_BEYOND)
+        return warning if self.beyond > MUCH_BEYOND else ""
 
 
 def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
@@ -49,14 +50,16 @@ def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
     known, rates = np.log(hazard.levels), np.log(hazard.rates)
     if known.size < 2:
         raise InputError("a hazard curve needs two points with a rate above zero")
-    centre, spread = math.log(curve.median), max(curve.beta, curve.beta_high if curve.beta_high < 2 else 0, 1e-3)
+    centre = math.log(curve.median)
+    spread = max(curve.beta, curve.beta_high if curve.beta_high < 2 else 0, 1e-3)
     wide = np.linspace(min(known[0], centre) - 1, max(known[-1], centre) + 3, POINTS // 3)
     edges = np.unique(np.concatenate([centre + spread * np.linspace(-REACH, REACH, POINTS), wide, known]))
     first, last = (np.diff(rates) / np.diff(known))[[0, -1]]
     exceeding = np.exp(
         np.interp(edges, known, rates) + first * (edges - known[0]).clip(max=0) + last * (edges - known[-1]).clip(min=0)
     )
-    middles, arriving = (edges[1:] + edges[:-1]) / 2, -np.diff(exceeding)
+    middles = (edges[1:] + edges[:-1]) / 2
+    arriving = -np.diff(exceeding)
     arriving[-1] += exceeding[-1]
     rate, low, high = curve.weighted(np.exp(middles), arriving)
     parts = curve.probability(np.exp(middles)) * arriving
@@ -66,8 +69,9 @@ def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
 
 def risks(fragilities: Sequence[Fragility], curves: Sequence[HazardCurve]) -> list[tuple[Fragility, Risk]]:
     """Each with the hazard curve in its own intensity measure, or an error."""
-    return [
-        (each, annual_risk(each.curve, curve_for(curves, own.kind, own.period or 0.0, own.label, own.periods)))
-        for each in fragilities
-        for own in [each.intensity]
-    ]
+    found = []
+    for fragility in fragilities:
+        measure = fragility.intensity
+        hazard = curve_for(curves, measure.kind, measure.period or 0.0, measure.label, measure.periods)
+        found.append((fragility, annual_risk(fragility.curve, hazard)))
+    return found

@@ -91,7 +91,8 @@ class Store:
             raise sqlite3.DatabaseError(f"its plan cannot be read: {error!r}") from None
 
     def content(self, digest: str) -> bytes:
-        if not (row := self._db.execute("SELECT content FROM inputs WHERE digest = ?", (digest,)).fetchone()):
+        row = self._db.execute("SELECT content FROM inputs WHERE digest = ?", (digest,)).fetchone()
+        if not row:
             raise sqlite3.DatabaseError("a record or a model is missing from it")
         return row[0]
 
@@ -125,8 +126,8 @@ class Store:
 
     def add_member(self, run: Run) -> None:
         row = (run.case, run.sample, run.motion, run.im, run.scale, run.key)
-        own = json.dumps(run.values), json.dumps(run.outcome.limits)
-        self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row + own)
+        as_json = json.dumps(run.values), json.dumps(run.outcome.limits)
+        self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row + as_json)
 
     def commit(self) -> None:
         self._db.commit()
@@ -168,7 +169,8 @@ def _has_tables(connection: sqlite3.Connection, path: Path) -> bool:
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT:
         raise InputError(f"{path}: store format {version} is newer than this release's {FORMAT}. Upgrade Fragilis")
-    if lost := _TABLES - {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}:
+    lost = _TABLES - {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
+    if lost:
         raise sqlite3.DatabaseError(f"no such table: {min(lost)}")
     return True
 
@@ -194,13 +196,13 @@ def writing(folder: Path) -> Iterator[Store]:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{folder}: this is a file. Give a folder for the campaign") from None
-    if (path := folder / FILE_NAME).is_file():
+    path = folder / FILE_NAME
+    if path.is_file():
         with _connect(path) as connection:
-            if (
-                _has_tables(connection, path)
-                and (found := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok"
-            ):
-                raise sqlite3.DatabaseError(found.splitlines()[-1])
+            if _has_tables(connection, path):
+                verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
+                if verdict != "ok":
+                    raise sqlite3.DatabaseError(verdict.splitlines()[-1])
     # SQLite's lock on an empty file works on every system, and dies with its process.
     with _connect(folder / ".lock") as lock:
         try:

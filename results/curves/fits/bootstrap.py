@@ -34,23 +34,25 @@ class Bootstrap:
         counts = counts if self.weights is None else counts * np.asarray(self.weights)
         total = np.bincount(rows, counts).astype(float)
         if self.groups is None:  # like observations are interchangeable, so draw how many of each
-            size, shares, each = int(total.sum()), total / total.sum(), None
+            size = int(total.sum())
+            shares = total / total.sum()
+            in_groups = None
         else:
             group = np.unique(np.asarray(self.groups), return_inverse=True)[1]
             size = int(group.max()) + 1
-            shares, each = np.full(size, 1 / size), coo_array((counts, (rows, group))).tocsr()
+            shares = np.full(size, 1 / size)
+            in_groups = coo_array((counts, (rows, group))).tocsr()
         if size < FEWEST_GROUPS or not self.resamples:
             return total[None], np.nan
         drawn = np.random.default_rng(self.seed).multinomial(size, shares, self.resamples).astype(float)
         # Plain percentiles are too narrow for few groups; this widens them as Student's t does (Hesterberg 2015).
         tail = ndtr(np.sqrt(size / (size - 1)) * stdtrit(size - 1, (1 - CONFIDENCE) / 2))
-        return np.vstack([total, drawn if each is None else (each @ drawn.T).T]), float(tail)
+        return np.vstack([total, drawn if in_groups is None else (in_groups @ drawn.T).T]), float(tail)
 
     def of(self, kept: ArrayLike) -> "Bootstrap":
         """For the observations that this mask or index keeps."""
-        groups, weights = (
-            None if own is None else np.asarray(own)[np.asarray(kept)] for own in (self.groups, self.weights)
-        )
+        groups = None if self.groups is None else np.asarray(self.groups)[np.asarray(kept)]
+        weights = None if self.weights is None else np.asarray(self.weights)[np.asarray(kept)]
         return Bootstrap(groups, self.resamples, self.seed, weights)
 
 

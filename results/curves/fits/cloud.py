@@ -39,7 +39,8 @@ def power_law(im: Array, demand: Array, weights: Array) -> tuple[Array, Array, A
     """Intercept, slope and standard error of ln demand on ln im, for each row of weights."""
     x, y = np.log(im), np.log(demand)
     count = weights.sum(axis=1)
-    dx, dy = x - (weights @ x / count)[:, None], y - (weights @ y / count)[:, None]
+    dx = x - (weights @ x / count)[:, None]
+    dy = y - (weights @ y / count)[:, None]
     slope = (weights * dx * dy).sum(axis=1) / (weights * dx**2).sum(axis=1)
     scatter = np.sqrt((weights * (dy - slope[:, None] * dx) ** 2).sum(axis=1) / (count - 2))
     return (weights @ y - slope * (weights @ x)) / count, slope, scatter
@@ -54,7 +55,8 @@ def fit_ratios(im: Array, ratio: Array, bootstrap: Bootstrap) -> Curve:
     weights, tail = bootstrap.draw(np.arange(im.size))
     with np.errstate(all="ignore"):
         intercept, slope, scatter = power_law(im[standing], ratio[standing], weights[:, standing])
-        medians, betas = np.exp(-intercept / slope), np.maximum(scatter, 1e-12) / slope
+        medians = np.exp(-intercept / slope)
+        betas = np.maximum(scatter, 1e-12) / slope
         if not fell.any() or slope[0] <= 0:
             return from_resamples(medians, betas, tail, (im.min(), im.max()))
 
@@ -63,7 +65,8 @@ def fit_ratios(im: Array, ratio: Array, bootstrap: Bootstrap) -> Curve:
         collapse_medians, collapse_betas = maximise(np.column_stack([low, 0 * im, high, 0 * im]), weights)
         if reason and low.max() <= high.min():
             step = np.sqrt(low.max() * high.min())
-            collapse_medians, collapse_betas = np.full_like(collapse_medians, step), np.full_like(betas, 1e-6)
+            collapse_medians = np.full_like(collapse_medians, step)
+            collapse_betas = np.full_like(betas, 1e-6)
             note = f"They are separated from the rest, so collapse is taken as a step at {step:.3g}."
         else:
             note = "They have a curve of their own, so median and beta describe a mixture."
@@ -74,11 +77,13 @@ def fit_ratios(im: Array, ratio: Array, bootstrap: Bootstrap) -> Curve:
             collapse = np.where(collapse_betas[:, None] > 0, rising, share)
             return collapse + (1 - collapse) * ndtr(np.log(levels / medians[:, None]) / betas[:, None])
 
-        under, over = np.full((len(weights), 3), im.min() * 1e-6), np.full((len(weights), 3), im.max() * 1e6)
+        under = np.full((len(weights), 3), im.min() * 1e-6)
+        over = np.full((len(weights), 3), im.max() * 1e6)
         for _ in range(40):
             middle = np.sqrt(under * over)
             short = shapes(middle) < ndtr(np.array([-1.0, 0.0, 1.0]))
-            under, over = np.where(short, middle, under), np.where(short, over, middle)
+            under = np.where(short, middle, under)
+            over = np.where(short, over, middle)
         spread = np.where(betas > 0, np.maximum(np.log(over[:, 2] / over[:, 0]) / 2, 1e-12), np.nan)
     curve = from_resamples(over[:, 1], spread, tail, (im.min(), im.max()), shapes)
     return curve.noting(f"{fell.sum()} of {im.size} runs collapsed or stopped past the limit.", note)

@@ -75,7 +75,8 @@ def obstacle(low: Array, high: Array) -> str | None:
         return f"the data are perfectly separated, and put the median between {low.max():.3g} and {high.min():.3g}"
     if low.max() == high.min():
         edge = low.max()
-        under, over = low[(low > 0) & (low < edge)], high[np.isfinite(high) & (high > edge)]
+        under = low[(low > 0) & (low < edge)]
+        over = high[np.isfinite(high) & (high > edge)]
         bracket = f", between {under.max():.3g} and {over.min():.3g}" if under.size and over.size else ""
         return f"outcomes are mixed at {edge:.3g} alone{bracket}, which fixes no beta. Add levels near it"
     if ((low == 0) | np.isinf(high)).all() and high[np.isfinite(high)].max() <= low[low > 0].min():
@@ -114,7 +115,8 @@ def fit_brackets(
     curves, fitted = _shared_beta([(low[present], high[present]) for low, high in brackets])
     if not fitted:
         return curves
-    blocks, sources = [], []
+    blocks = []
+    sources = []
     for state, k in enumerate(fitted):
         low, high = brackets[k]
         rows = np.flatnonzero(present & ((low > 0) | np.isfinite(high)))
@@ -139,7 +141,8 @@ def fit_state_ranges(im: Array, least: Array, most: Array, count: int, bootstrap
     last = len(distinct) - 1
     reached = np.minimum(least, distinct[-1]).astype(int)
     missed = np.maximum(most + 1, fitted[0] + 1).astype(int)
-    upper, lower = np.where(reached > fitted[0], im, np.inf), np.where(missed <= distinct[-1], im, 0.0)
+    upper = np.where(reached > fitted[0], im, np.inf)
+    lower = np.where(missed <= distinct[-1], im, 0.0)
     observations = np.column_stack([lower, place[missed].clip(max=last), upper, place[reached]])
     informative = (lower > 0) | np.isfinite(upper)
     found = _fit(observations[informative], bootstrap.of(informative))

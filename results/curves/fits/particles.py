@@ -8,7 +8,9 @@ from fragilis.motions.units import Array
 
 LogDensity = Callable[[Array], Array]
 SURVIVING = 0.5  # the effective share of the particles after each step
-MOVES, LAST_MOVES, FREEDOM = 3, 6, 6
+MOVES = 3
+LAST_MOVES = 6
+FREEDOM = 6
 
 
 def temper(particles: Array, base: LogDensity, factor: LogDensity, rng: np.random.Generator) -> Array:
@@ -18,7 +20,8 @@ def temper(particles: Array, base: LogDensity, factor: LogDensity, rng: np.rando
         with np.errstate(all="ignore"):
             return np.column_stack([points, np.nan_to_num([base(points), factor(points)], nan=-1e30, neginf=-1e30).T])
 
-    state, power = evaluated(particles), 0.0
+    state = evaluated(particles)
+    power = 0.0
     while power < 1:
         step = _longest_step(state[:, -1], 1 - power)
         power = 1.0 if step == 1 - power else power + step
@@ -49,12 +52,13 @@ def _longest_step(logs: Array, most: float) -> float:
 def _propose(points: Array, rng: np.random.Generator, independent: bool) -> tuple[Array, Array | float]:
     """From a Student's t fitted to the cloud, or by a random walk. Returns also Hastings' correction."""
     count, size = points.shape
-    centre, root = points.mean(axis=0), np.linalg.cholesky(np.cov(points.T) + 1e-14 * np.eye(size))
+    centre = points.mean(axis=0)
+    root = np.linalg.cholesky(np.cov(points.T) + 1e-14 * np.eye(size))
     steps = rng.standard_normal((count, size))
     if not independent:
         return points + np.exp(rng.uniform(-2.3, 0, (count, 1))) * steps @ root.T, 0.0
     steps /= np.sqrt(rng.chisquare(FREEDOM, (count, 1)) / FREEDOM)
     new, old = (
-        np.log1p((each**2).sum(axis=1) / FREEDOM) for each in (steps, (points - centre) @ np.linalg.inv(root).T)
+        np.log1p((offsets**2).sum(axis=1) / FREEDOM) for offsets in (steps, (points - centre) @ np.linalg.inv(root).T)
     )
     return centre + steps @ root.T, (FREEDOM + size) / 2 * (new - old)

@@ -64,7 +64,7 @@ class Margins:
     weight: Array
 
     def of(self, kept: np.ndarray) -> "Margins":
-        return Margins(*(each[kept] for each in vars(self).values()))
+        return Margins(*(column[kept] for column in vars(self).values()))
 
     @property
     def exact(self) -> np.ndarray:
@@ -104,8 +104,10 @@ class _Likelihood:
 
     def __init__(self, margins: Margins) -> None:
         margins = margins.of(np.lexsort((margins.im, margins.record)))
-        self.margins = margins = margins.of(_telling(margins))
-        self.x, self.y = np.log(margins.im), margins.bound
+        margins = margins.of(_telling(margins))
+        self.margins = margins
+        self.x = np.log(margins.im)
+        self.y = margins.bound
         self.given = np.full(self.x.size, -1)
         for record in np.unique(margins.record):
             rows = np.flatnonzero(margins.record == record)
@@ -124,7 +126,9 @@ class _Likelihood:
 
     def __call__(self, particles: Array) -> Array:
         theta, log_beta, log_slope, bend, trend, log_wander, error = particles.T[:, :, None]
-        (finished, censored), root, bend = self.weights, np.hypot(1, self.y), np.tanh(bend)
+        finished, censored = self.weights
+        root = np.hypot(1, self.y)
+        bend = np.tanh(bend)
         away = self.levels - theta
         away = away + error * np.abs(away).min(axis=1, keepdims=True)
         scatter = np.exp(log_beta + trend * away.clip(-2, 2))[:, self.stripe]
@@ -152,9 +156,13 @@ def _normal(means: Array, deviations: Array) -> Callable[[Array], Array]:
 
 def update(prior: Prior, margins: Margins, seed: int = 0, count: int = PARTICLES, others: Array = OTHERS) -> Posterior:
     """By sequential Monte Carlo: from a vague prior to the runs, and then on to the stated prior."""
-    rng, means = np.random.default_rng(seed), np.append(prior.means, others[:, 0])
-    stated, wide = (np.append(own, others[:, 1]) for own in (prior.deviations, np.maximum(prior.deviations, VAGUE)))
-    likelihood, vague, informed = _Likelihood(margins.nearest()), _normal(means, wide), _normal(means, stated)
+    rng = np.random.default_rng(seed)
+    means = np.append(prior.means, others[:, 0])
+    stated = np.append(prior.deviations, others[:, 1])
+    wide = np.append(np.maximum(prior.deviations, VAGUE), others[:, 1])
+    likelihood = _Likelihood(margins.nearest())
+    vague = _normal(means, wide)
+    informed = _normal(means, stated)
     alone = temper(means + wide * rng.standard_normal((count, means.size)), vague, likelihood, rng)
     draws = temper(alone, lambda p: vague(p) + likelihood(p), lambda p: informed(p) - vague(p), rng)
     return Posterior(prior, draws[:, :2], alone[:, :2])
@@ -162,12 +170,15 @@ def update(prior: Prior, margins: Margins, seed: int = 0, count: int = PARTICLES
 
 def discounted(margins: Margins, recordings: np.ndarray) -> Margins:
     """With less weight where the components of one recording respond alike, or weights differ: Kish's design effect."""
-    products, pairs = 0.0, 0
+    products = 0.0
+    pairs = 0
     for level in np.unique(margins.im):
         rows = np.flatnonzero(margins.im == level)
-        if (deviation := margins.bound[rows].std()) > 0:
+        deviation = margins.bound[rows].std()
+        if deviation > 0:
             z = (margins.bound[rows] - margins.bound[rows].mean()) / deviation
             sums = np.bincount(np.unique(recordings[rows], return_inverse=True)[1], z)
-            products, pairs = products + sums @ sums - z @ z, pairs + rows.size
+            products = products + sums @ sums - z @ z
+            pairs = pairs + rows.size
     uneven = margins.weight @ margins.weight / margins.weight.sum() if pairs else 1.0
     return replace(margins, weight=margins.weight / uneven / (1 + max(products / max(pairs, 1), 0)))

@@ -28,9 +28,11 @@ class _Likelihood:
     def terms(self, theta: Array) -> tuple[Array, Array, Array]:
         """z at both ends, and each observation's log-likelihood; NaN where `theta` is impossible."""
         z_upper, z_lower = theta @ self.upper.T, theta @ self.lower.T
-        top, bottom = np.where(self.has_upper, z_upper, np.inf), np.where(self.has_lower, z_lower, -np.inf)
+        top = np.where(self.has_upper, z_upper, np.inf)
+        bottom = np.where(self.has_lower, z_lower, -np.inf)
         flip = bottom > 0  # Φ is precise in its lower tail only
-        log_top, log_bottom = log_ndtr(np.where(flip, -bottom, top)), log_ndtr(np.where(flip, -top, bottom))
+        log_top = log_ndtr(np.where(flip, -bottom, top))
+        log_bottom = log_ndtr(np.where(flip, -top, bottom))
         between = log_top + np.log1p(-np.exp(log_bottom - log_top))
         return z_upper, z_lower, np.where(self.exact, np.log(theta[:, :1]) - z_upper**2 / 2, between)
 
@@ -68,9 +70,11 @@ def maximise(observations: Array, weights: Array) -> tuple[Array, Array]:
     as intensity rises.
     """
     low, low_state, high, high_state = observations.T
-    has_lower, has_upper = low > 0, np.isfinite(high)
+    has_lower = low > 0
+    has_upper = np.isfinite(high)
     logs = np.log(np.concatenate([low[has_lower], high[has_upper]]))
-    centre, spread = logs.mean(), logs.std() or 1.0
+    centre = logs.mean()
+    spread = logs.std() or 1.0
     states = int(observations[:, [1, 3]].max()) + 1
 
     def design(im: Array, state: Array, present: NDArray[np.bool_]) -> Array:

@@ -43,16 +43,17 @@ class SeparatedCurve(Curve):
         return self.at_confidence(im, 0.05), self.at_confidence(im, 0.95)
 
     def weighted(self, im: Array, weights: Array) -> tuple[float, float, float]:
-        mean, low, high = (float(each @ weights) for each in (self.probability(im), *self.band(im)))
+        mean, low, high = (float(probabilities @ weights) for probabilities in (self.probability(im), *self.band(im)))
         return mean, low, high
 
 
 def separated(finding: Mapping[str, Any]) -> SeparatedCurve:
-    median, rows = finding["sa"] * finding["strength"] * finding["absorption"], finding["variables"]
+    median = finding["sa"] * finding["strength"] * finding["absorption"]
+    rows = finding["variables"]
     if not 0 < median < math.inf:
         reason = "the shaking does not raise this demand" if median else "gravity alone passes the limit"
         return SeparatedCurve(note=f"Not identified: {reason}.")
-    notes = ["The model is taken as linear up to this limit."] * (not finding["steps"])
+    notes = [] if finding["steps"] else ["The model is taken as linear up to this limit."]
     if not any(row["moves"] == "limit" or row["moves"].startswith("model.") for row in rows):
         notes.append("No variable moves the limit or the model, so the betas are those of the response alone.")
     beta_r, beta_u = (math.hypot(*(row[kind] for row in rows)) for kind in ("beta_r", "beta_u"))

@@ -12,7 +12,8 @@ from fragilis.motions.text import number
 from fragilis.motions.units import Array
 from fragilis.results.curves.user_tables.headers import Role, is_named, is_plain, is_summary, role_of
 
-_YES, _NO = ("true", "yes", "y"), ("false", "no", "n")
+_YES = ("true", "yes", "y")
+_NO = ("false", "no", "n")
 _COLLAPSE = re.compile(r"collapsed?|col|c|[-+]?(inf|infinity|∞)", re.I)
 _NO_ANSWER = re.compile(r"[-–—]*|#?n/?a|nan|none|null|(non|not|un)[- _]?converge\w*|crashed|timeout", re.I)
 _STOOD = re.compile(r"ok|converged|finished|completed?|success\w*|surviv\w+|(no|non|not)[- _]?collapsed?", re.I)
@@ -148,8 +149,10 @@ class Columns:
 
     def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
         """Which rows collapsed, and which did not finish, by a column of flags or of statuses."""
-        collapsed, unfinished = np.zeros(self.size, bool), np.zeros(self.size, bool)
-        flag, status = self.one(Role.FAILURES), self.one(Role.STATUS)
+        collapsed = np.zeros(self.size, bool)
+        unfinished = np.zeros(self.size, bool)
+        flag = self.one(Role.FAILURES)
+        status = self.one(Role.STATUS)
         if flag:
             collapsed |= self.flags(flag)
         if status:
@@ -160,5 +163,7 @@ class Columns:
 
 
 def listed(headers: list[str], most: int = 4) -> str:
-    shown = [repr(header) for header in headers[:most]] + ["others"] * (len(headers) > most)
+    shown = [repr(header) for header in headers[:most]]
+    if len(headers) > most:
+        shown.append("others")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -108,7 +108,8 @@ def _capacity(runs: Points, limit: float) -> tuple[float, float]:
     collapse it has no end to run to, so the capacity is known only to lie between the two runs.
     """
     order = np.argsort(runs.im)
-    im, demand = np.r_[0.0, runs.im[order]], np.r_[0.0, runs.demand[order]]
+    im = np.r_[0.0, runs.im[order]]
+    demand = np.r_[0.0, runs.demand[order]]
     if not (demand >= limit).any():
         return float(im[-1]), math.inf
     above = int((demand >= limit).argmax())

@@ -146,7 +146,8 @@ def _from_capacities(columns: Columns, im: Array, censored: np.ndarray, seed: in
 
 
 def _from_states(columns: Columns, im: Array, seed: int) -> dict[str, Curve]:
-    header, records = columns.one(Role.STATE) or "", columns.records()
+    header = columns.one(Role.STATE) or ""
+    records = columns.records()
     state = columns.whole(header, [re.sub(r"^ds[ _]?", "", cell, flags=re.I) for cell in columns.table.columns[header]])
     columns.require(state <= 100, f"{header} must count up from 0 for no damage")
     curves: dict[str, Curve] = {}
@@ -167,7 +168,8 @@ def _from_counts(columns: Columns, im: Array, seed: int) -> dict[str, Curve]:
 
 def _counts(columns: Columns) -> tuple[Array, Array]:
     """Runs and failures, from any two of runs, failures and survivals; or from runs and a fraction."""
-    total, failed = columns.one(Role.RUNS), columns.one(Role.FAILURES)
+    total = columns.one(Role.RUNS)
+    failed = columns.one(Role.FAILURES)
     if total and failed:
         return columns.whole(total), columns.whole(failed)
     survived = columns.one(Role.SURVIVALS)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fragilis.motions.groups import EVERY
 from fragilis.results.curves.by_method import families
 from fragilis.results.curves.fragility import Fragility
+from fragilis.results.store.runs import Limit
 
 
 @dataclass(frozen=True)
@@ -30,23 +31,38 @@ def components(
     name: str, fragilities: Sequence[Sequence[Fragility]], obstacle: Callable[[Fragility], str | None]
 ) -> tuple[list[Component], list[str]]:
     """One for each case, class and scale of damage states; and what had to be left out."""
-    found, left_out = [], []
-    for own in filter(None, fragilities):
-        case, scales = own[0].case, families(own[0].case.limits)
-        presets = [family[0].preset for family in scales]
-        for group in dict.fromkeys(each.group for each in own):
-            by_limit = {each.limit: each for each in own if each.group == group}
-            for family in scales:
-                first = family[0]
-                alone = first.preset and presets.count(first.preset) == 1
-                scale = "" if len(scales) == 1 or alone else first.edp if family[1:] else first.name
-                parts = [name, case.name * (len(fragilities) > 1), first.preset * (len(scales) > 1), scale]
-                title, states = ".".join(filter(None, [*parts, group * (group != EVERY)])), []
-                for each in (by_limit[limit] for limit in family):
-                    if reason := obstacle(each) if each.curve.identified else "its curve is not identified":
-                        left_out.append(f"Left out {each.limit.name} of {title}: {reason}.")
+    titles = []
+    kept = []
+    left_out = []
+    for of_case in filter(None, fragilities):
+        case = of_case[0].case
+        case_name = case.name if len(fragilities) > 1 else ""
+        scales = families(case.limits)
+        for group in dict.fromkeys(fragility.group for fragility in of_case):
+            group_name = "" if group == EVERY else group
+            by_limit = {fragility.limit: fragility for fragility in of_case if fragility.group == group}
+            for scale in scales:
+                title = ".".join(filter(None, [name, case_name, *_scale_names(scale, scales), group_name]))
+                states = []
+                for limit in scale:
+                    fragility = by_limit[limit]
+                    reason = obstacle(fragility) if fragility.curve.identified else "its curve is not identified"
+                    if reason:
+                        left_out.append(f"Left out {fragility.limit.name} of {title}: {reason}.")
                     else:
-                        states.append(each)
-                found += [(title, states)] * bool(states)
-    ids = plain_names(title for title, _ in found)
-    return [Component(own, states) for own, (_, states) in zip(ids, found, strict=True)], left_out
+                        states.append(fragility)
+                if states:
+                    titles.append(title)
+                    kept.append(states)
+    return [Component(title, states) for title, states in zip(plain_names(titles), kept, strict=True)], left_out
+
+
+def _scale_names(scale: Sequence[Limit], scales: Sequence[Sequence[Limit]]) -> list[str]:
+    """As much as tells one scale of damage states from the others."""
+    if len(scales) == 1:
+        return []
+    first = scale[0]
+    presets = [other[0].preset for other in scales]
+    if first.preset and presets.count(first.preset) == 1:
+        return [first.preset]
+    return [first.preset, first.edp if len(scale) > 1 else first.name]

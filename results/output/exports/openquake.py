@@ -12,7 +12,8 @@ from fragilis.results.curves.fits.curve import Curve
 from fragilis.results.curves.fragility import Fragility
 from fragilis.results.output.exports.components import Component, plain_names
 
-REACH, POINTS = 6.0, 100  # in β on each side of the medians; OpenQuake holds the probability beyond
+REACH = 6.0  # in β on each side of the medians; OpenQuake holds the probability beyond
+POINTS = 100
 
 
 def obstacle(fragility: Fragility) -> str | None:
@@ -24,18 +25,17 @@ def files(components: Sequence[Component]) -> dict[str, bytes]:
     """A model has one list of limit states, so components with other states go into further files."""
     models: dict[tuple[str, ...], list[Component]] = defaultdict(list)
     for component in components:
-        models[tuple(plain_names(each.limit.name for each in component.states))].append(component)
+        models[tuple(plain_names(state.limit.name for state in component.states))].append(component)
     found = {}
-    for number, (states, own) in enumerate(models.items(), 1):
+    for number, (states, members) in enumerate(models.items(), 1):
         root = Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
         model = SubElement(root, "fragilityModel", id="fragilis", assetCategory="buildings", lossCategory="structural")
         SubElement(model, "description").text = "Fragility curves from Fragilis"
         SubElement(model, "limitStates").text = " ".join(states)
-        model.extend(_function(component, states) for component in own)
+        model.extend(_function(component, states) for component in members)
         indent(root)
-        found["openquake.xml" if number == 1 else f"openquake_{number}.xml"] = tostring(
-            root, "UTF-8", xml_declaration=True
-        )
+        name = "openquake.xml" if number == 1 else f"openquake_{number}.xml"
+        found[name] = tostring(root, "UTF-8", xml_declaration=True)
     return found
 
 
@@ -49,7 +49,8 @@ def _levels(curves: Sequence[Curve], low: float, high: float) -> Array:
 
 
 def _function(component: Component, states: Sequence[str]) -> Element:
-    measure, curves = component.states[0].intensity, [each.curve for each in component.states]
+    measure = component.states[0].intensity
+    curves = [fragility.curve for fragility in component.states]
     unit = 100 if measure.kind == "pgv" else 1  # its PGV is in cm/s
     low = min(curve.median * math.exp(-REACH * curve.beta) for curve in curves)
     high = max(curve.median * math.exp(REACH * curve.beta) for curve in curves)
@@ -64,7 +65,8 @@ def _function(component: Component, states: Sequence[str]) -> Element:
             deviation = mean * math.sqrt(math.expm1(curve.beta**2))
             SubElement(function, "params", ls=state, mean=f"{mean:.8g}", stddev=f"{deviation:.8g}")
     else:
-        function.attrib["format"], grid = "discrete", _levels(curves, low, high)
+        function.attrib["format"] = "discrete"
+        grid = _levels(curves, low, high)
         levels.text = " ".join(f"{unit * level:.8g}" for level in grid)
         for state, curve in zip(states, curves, strict=True):
             SubElement(function, "poes", ls=state).text = " ".join(f"{poe:.6g}" for poe in curve.probability(grid))

@@ -36,16 +36,19 @@ def paragraph(plan: Plan, runs: int, failed: int) -> tuple[str, list[str]]:
     """The text, and its references."""
     methods = " and ".join(_METHODS[method] for method in dict.fromkeys(case.method for case in plan.cases))
     measures = ", ".join(list(dict.fromkeys(case.intensity.label for case in plan.cases))[:3])
-    versions, cases = plan.versions, f", in {len(plan.cases)} cases," * (len(plan.cases) > 1)
+    versions = plan.versions
+    cases = f", in {len(plan.cases)} cases," if len(plan.cases) > 1 else ""
     sentences = [
         f"The structure ({plan.model['title']}) was modelled{cases} in OpenSees (McKenna et al. 2010) through "
         f"OpenSeesPy {versions['openseespy']} (Zhu et al. 2018) and Fragilis {versions['fragilis']}.",
         f"Its fragility in {measures} was found by {methods}.",
     ]
-    if records := [component for motion in plan.motions for component in motion]:
+    records = [component for motion in plan.motions for component in motion]
+    if records:
         built_in = sum(record["format"] == "p695" for record in records)
-        source = f", {'all' if built_in == len(records) else built_in} from the P695 sets (FEMA 2009)," * bool(built_in)
-        chosen = " selected to match the site's spectrum" * plan.cases[0].selected
+        how_many = "all" if built_in == len(records) else built_in
+        source = f", {how_many} from the P695 sets (FEMA 2009)," if built_in else ""
+        chosen = " selected to match the site's spectrum" if plan.cases[0].selected else ""
         sentences.append(
             f"The {len(records)} ground-motion components{chosen}{source} gave {runs:,} response histories, of which "
             f"{failed or 'none'} failed to finish."

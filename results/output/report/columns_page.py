@@ -55,22 +55,24 @@ def write_columns(
 ) -> Path:
     write_tables(folder, tables)
     tests, fits, between = (tables[key] for key in ("tests", "fits", "between"))
-    gallery, used = Gallery(folder), tests[tests["excluded"] == ""]
+    gallery = Gallery(folder)
+    used = tests[tests["excluded"] == ""]
     with paper_style():
-        axes = (figure := new_figure(4.6)).subplots(2, 2, sharey=True).ravel()
-        for ax, ((detailing, quantity), own) in zip(
-            axes, fits.groupby(["detailing", "quantity"], sort=False), strict=True
-        ):
+        figure = new_figure(4.6)
+        axes = figure.subplots(2, 2, sharey=True).ravel()
+        panels = fits.groupby(["detailing", "quantity"], sort=False)
+        for ax, ((detailing, quantity), fitted) in zip(axes, panels, strict=True):
             rows = used[used["detailing"] == detailing]
             censored = rows["censored"].to_numpy(bool) & (quantity == "ultimate")
-            plot_drifts(ax, rows[f"{quantity}_drift"].to_numpy(float), censored, own)
+            plot_drifts(ax, rows[f"{quantity}_drift"].to_numpy(float), censored, fitted)
             ax.set(title=f"{detailing.capitalize()}, {len(rows)} tests", xlabel=f"{quantity.capitalize()} drift (%)")
         figure.legend(*axes[1].get_legend_handles_labels(), loc="outside upper center", ncols=4)
         figure.supylabel("Share of the columns", fontsize=9)
         pictures = {"fits": [gallery.add(figure, "drifts", "The drifts, and their fitted distributions.")]}
 
         drawn = loops[:: math.ceil(len(loops) / LOOPS_DRAWN)]
-        figure = new_figure(0.4 + 1.6 * (count := math.ceil(len(drawn) / 3)))
+        count = math.ceil(len(drawn) / 3)
+        figure = new_figure(0.4 + 1.6 * count)
         for index, loop in enumerate(drawn):
             plot_loop(figure.add_subplot(count, 3, index + 1), loop)
         figure.supxlabel("Drift (%)", fontsize=9)
@@ -80,8 +82,8 @@ def write_columns(
         )
         pictures["loops"] = [gallery.add(figure, "envelopes", caption)]
     gallery.tidy()
-    own = between[between["preset"].str.split("-").str[-1] == between["detailing"]]
-    own = own[own["state"] == own["quantity"].map({"yield": "slight", "ultimate": "extensive"})]
+    matched = between[between["preset"].str.split("-").str[-1] == between["detailing"]]
+    matched = matched[matched["state"] == matched["quantity"].map({"yield": "slight", "ultimate": "extensive"})]
     return fill(
         folder / "columns.html",
         "columns.html",
@@ -90,7 +92,7 @@ def write_columns(
         used=used.to_dict("records"),
         excluded=tests[tests["excluded"] != ""].to_dict("records"),
         fits=fits.to_dict("records"),
-        between=[rows.to_dict("records") for _, rows in own.groupby("preset", sort=False)],
+        between=[rows.to_dict("records") for _, rows in matched.groupby("preset", sort=False)],
         snippets=snippets,
         effective=effective,
     )

@@ -17,17 +17,21 @@ MOST_PANELS = 3
 def pictures(gallery: Gallery, hazard: SiteHazard) -> dict[str, list[Picture]]:
     found: dict[str, list[Picture]] = {name: [] for name in ("hazard", "deaggregation", "targets", "selection")}
     if hazard.curves:
-        hazard_plots.plot_hazard_curves((figure := new_figure(3.2)).subplots(), hazard)
+        figure = new_figure(3.2)
+        hazard_plots.plot_hazard_curves(figure.subplots(), hazard)
         found["hazard"].append(gallery.add(figure, "hazard_curves", "Hazard curves."))
     for first in range(0, len(hazard.deaggregations), MOST_PANELS):
         figure = hazard_plots.deaggregation_figure(hazard.deaggregations[first : first + MOST_PANELS])
         caption = "Which earthquakes exceed the uniform hazard spectrum at each control frequency."
         found["deaggregation"].append(gallery.add(figure, "deaggregation", caption))
-    hazard_plots.plot_site_spectra((figure := new_figure(3.6)).subplots(), list(hazard.spectra.values()))
-    caption = "The spectra." + " Dots mark the control frequencies." * bool(hazard.deaggregations)
+    figure = new_figure(3.6)
+    hazard_plots.plot_site_spectra(figure.subplots(), list(hazard.spectra.values()))
+    caption = "The spectra. Dots mark the control frequencies." if hazard.deaggregations else "The spectra."
     found["targets"].append(gallery.add(figure, "hazard_spectra", caption))
-    if names := [name for name, rows in hazard.simulated.items() if rows and name[0] == "M"][:MOST_PANELS]:
-        axes = (figure := new_figure(2.9)).subplots(1, len(names), squeeze=False, sharey=True)[0]
+    names = [name for name, rows in hazard.simulated.items() if rows and name[0] == "M"][:MOST_PANELS]
+    if names:
+        figure = new_figure(2.9)
+        axes = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
         for ax, name in zip(axes, names, strict=True):
             target = hazard.spectra[name]
             hazard_plots.plot_about_target(ax, target, target.periods, hazard.simulated[name], "Simulated")
@@ -35,8 +39,10 @@ def pictures(gallery: Gallery, hazard: SiteHazard) -> dict[str, list[Picture]]:
             ax.label_outer()
         caption = "Simulated spectra (grey) and their median (red), with the target and its 2.5% and 97.5% bounds."
         found["targets"].append(gallery.add(figure, "simulated_spectra", caption))
-    if chosen := hazard.selection:
-        ax = (figure := new_figure(3.2)).subplots()
+    chosen = hazard.selection
+    if chosen:
+        figure = new_figure(3.2)
+        ax = figure.subplots()
         hazard_plots.plot_about_target(ax, hazard.spectra[chosen.target], chosen.periods, chosen.sa, "Records")
         legend_beside(ax)
         found["selection"].append(gallery.add(figure, "selection", "The selected records, scaled, and their target."))

@@ -41,25 +41,34 @@ def write_page(
     risks: list[tuple[Fragility, Risk]],
 ) -> Path:
     components = [component for motion in plan.motions for component in motion]
+    stride = math.ceil(len(components) / MOST_RECORDS) or 1
     with store.reading(folder) as stored:
-        records = [stored.record(fields) for fields in components[:: math.ceil(len(components) / MOST_RECORDS) or 1]]
-    every_run = [run for own in runs for run in own]
-    members = [each for own in fragilities for each in own if each.limit.member and each.group == EVERY]
-    stated = [each for own in fragilities for each in damage(own) if not each.fragility.limit.member]
+        records = [stored.record(fields) for fields in components[::stride]]
+    every_run = [run for of_case in runs for run in of_case]
+    members = [
+        fragility
+        for of_case in fragilities
+        for fragility in of_case
+        if fragility.limit.member and fragility.group == EVERY
+    ]
+    stated = [state for of_case in fragilities for state in damage(of_case) if not state.fragility.limit.member]
     compared = fragilities[:MOST_CASES_DRAWN]
-    fragilities = [[each for each in own if not each.limit.member] for own in fragilities]
-    curves = [fragility for own in fragilities for fragility in own]
+    fragilities = [[fragility for fragility in of_case if not fragility.limit.member] for of_case in fragilities]
+    curves = [fragility for of_case in fragilities for fragility in of_case]
     failed = [run for run in every_run if run.outcome.failed]
-    case, hazard = plan.cases[0], SiteHazard.from_data(plan.hazard) if plan.hazard else None
+    case = plan.cases[0]
+    hazard = SiteHazard.from_data(plan.hazard) if plan.hazard else None
 
     recordings = len({component["recording"] for component in components})
     gallery = Gallery(folder)
     with paper_style():
         pictures = campaign_pictures(gallery, plan, records, runs, fragilities)
         pictures |= comparisons(gallery, compared)
-        pictures |= hazard_page.pictures(gallery, hazard) if hazard else {}
+        if hazard:
+            pictures |= hazard_page.pictures(gallery, hazard)
         if any(risk.rate > 0 for _, risk in risks):
-            plot_contributions((figure := new_figure(3.4)).subplots(), risks)
+            figure = new_figure(3.4)
+            plot_contributions(figure.subplots(), risks)
             caption = "The intensities that each annual rate comes from, for the first curves that share an axis."
             pictures["risk"] = [gallery.add(figure, "risk", caption)]
     gallery.tidy()
@@ -69,11 +78,7 @@ def write_page(
         "page.html",
         hazard=hazard,
         separations=separation_page.sections(fragilities[:MOST_CASES_DRAWN], hazard),
-        updates=[
-            ([each for each in own if each.group == EVERY], next((each for each in found if "stripes" in each), None))
-            for own, found in zip(fragilities[:MOST_CASES_DRAWN], findings, strict=False)
-            if own and own[0].prior
-        ],
+        updates=_updates(findings, fragilities),
         plan=plan,
         risks=risks[:MOST_CURVES],
         citable=paragraph(plan, len(every_run), len(failed)),
@@ -81,16 +86,10 @@ def write_page(
         pictures=pictures,
         curves=curves[:MOST_CURVES],
         members=by_preset(members[:MOST_CURVES]),
-        governing=Counter(
-            c.place for each in curves if members for c in each.causes for _ in range(c.records) if c.place
-        ),
+        governing=_governing_places(curves) if members else Counter(),
         damage=stated[:MOST_CURVES],
         searches=_searches(plan, findings, fragilities),
-        located=[
-            each
-            for each in curves[:MOST_CURVES]
-            if each.group == EVERY and any(each.limit.any_of or c.place for c in each.causes)
-        ],
+        located=[fragility for fragility in curves[:MOST_CURVES] if _is_located(fragility)],
         checked=checked,
         worst=largest(checked),
         engines=Counter(run.outcome.engine for run in every_run),
@@ -114,17 +113,48 @@ def write_page(
     )
 
 
+def _governing_places(fragilities: list[Fragility]) -> Counter[str]:
+    """In how many records each place reaches a limit first, over all the limit states."""
+    records: Counter[str] = Counter()
+    for fragility in fragilities:
+        for cause in fragility.causes:
+            if cause.place:
+                records[cause.place] += cause.records
+    return records
+
+
+def _is_located(fragility: Fragility) -> bool:
+    """Whether there is a governing component or place to name."""
+    return fragility.group == EVERY and any(fragility.limit.any_of or cause.place for cause in fragility.causes)
+
+
+def _updates(
+    findings: list[list[dict[str, Any]]], fragilities: list[list[Fragility]]
+) -> list[tuple[list[Fragility], dict[str, Any] | None]]:
+    """For each case of Bayesian updating: its curves over all the motions, and how its stripes were placed."""
+    updates = []
+    for of_case, found in zip(fragilities[:MOST_CASES_DRAWN], findings, strict=False):
+        if of_case and of_case[0].prior:
+            overall = [fragility for fragility in of_case if fragility.group == EVERY]
+            placement = next((finding for finding in found if "stripes" in finding), None)
+            updates.append((overall, placement))
+    return updates
+
+
 def _searches(
     plan: Plan, findings: list[list[dict[str, Any]]], fragilities: list[list[Fragility]]
 ) -> list[tuple[list[Fragility], dict[str, Any]]]:
     """For each limit state that FORM was used on: its curves by class, and how its searches went."""
-    return [
-        ([each for each in own if each.limit == limit and each.points], reliability.summary(searches))
-        for case, found, own in zip(plan.cases[:MOST_CASES_DRAWN], findings, fragilities, strict=False)
-        for limit in case.limits
-        if any(each.points for each in own if each.limit == limit)
-        and (searches := main_evidence(plan, case, [], found).about(limit, "form"))
-    ]
+    summaries = []
+    for case, found, of_case in zip(plan.cases[:MOST_CASES_DRAWN], findings, fragilities, strict=False):
+        for limit in case.limits:
+            by_class = [fragility for fragility in of_case if fragility.limit == limit and fragility.points]
+            if not by_class:
+                continue
+            searches = main_evidence(plan, case, [], found).about(limit, "form")
+            if searches:
+                summaries.append((by_class, reliability.summary(searches)))
+    return summaries
 
 
 def _measures(record: Record) -> list[float]:

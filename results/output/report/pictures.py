@@ -6,7 +6,7 @@ from typing import Any
 
 from fragilis.motions.groups import EVERY
 from fragilis.motions.record import Record
-from fragilis.results.curves.evidence import main_evidence
+from fragilis.results.curves.evidence import Evidence, main_evidence
 from fragilis.results.curves.fragility import Fragility
 from fragilis.results.output.report import separation_page, updating_page
 from fragilis.results.output.report.gallery import Gallery, Picture
@@ -21,38 +21,61 @@ from fragilis.results.output.report.plots.sweep import sweep_figure
 from fragilis.results.store.plan import Case, Plan
 from fragilis.results.store.runs import Run
 
-MOST_CASES_DRAWN, CURVES_IN_A_FIGURE, MOST_DEMANDS = 4, 7, 4
+MOST_CASES_DRAWN = 4
+CURVES_IN_A_FIGURE = 7
+MOST_DEMANDS = 4
 
 
 def by_preset(fragilities: list[Fragility]) -> list[list[Fragility]]:
     found: dict[tuple[str, str], list[Fragility]] = {}
-    for each in fragilities:
-        found.setdefault((each.case.name, each.limit.preset), []).append(each)
+    for fragility in fragilities:
+        found.setdefault((fragility.case.name, fragility.limit.preset), []).append(fragility)
     return list(found.values())
+
+
+def _overall(fragilities: list[Fragility]) -> list[Fragility]:
+    return [fragility for fragility in fragilities if fragility.group == EVERY]
+
+
+def _identified(fragilities: list[Fragility]) -> list[Fragility]:
+    return [fragility for fragility in fragilities if fragility.curve.identified]
+
+
+def _state_names(fragilities: list[Fragility]) -> list[str]:
+    return [fragility.limit.name for fragility in fragilities]
+
+
+def _case_labels(case: Case, index: int, count: int) -> tuple[str, str]:
+    """The ends of a figure's name and of its caption, which tell several cases apart."""
+    return (f"_case{index + 1}", f" Case {case.name}.") if count > 1 else ("", "")
 
 
 def comparisons(gallery: Gallery, fragilities: list[list[Fragility]]) -> dict[str, list[Picture]]:
     """Presets that have the same states, and the members under the first preset."""
     pictures: dict[str, list[Picture]] = {"presets": [], "members": []}
-    for index, every in enumerate(fragilities):
-        sets = by_preset([each for each in every if each.group == EVERY])
-        medians = [each.curve.median for own in sets for each in own if each.curve.identified]
+    for index, of_case in enumerate(fragilities):
+        sets = by_preset(_overall(of_case))
+        medians = [fragility.curve.median for states in sets for fragility in _identified(states)]
         if not medians:
             continue
-        case, names = every[0].case, [each.limit.name for each in sets[0]]
-        suffix, where = (f"_case{index + 1}", f" Case {case.name}.") if len(fragilities) > 1 else ("", "")
+        case = of_case[0].case
+        suffix, where = _case_labels(case, index, len(fragilities))
         right = max(case.analysis["levels"], default=1.5 * max(medians))
-        alike = [own for own in sets if not own[0].limit.member and [each.limit.name for each in own] == names]
+
+        names = _state_names(sets[0])
+        alike = [states for states in sets if not states[0].limit.member and _state_names(states) == names]
         if len(alike) > 1:
-            figure = states_figure({own[0].limit.preset or "the study's own": own for own in alike}, right)
+            figure = states_figure({states[0].limit.preset or "the study's own": states for states in alike}, right)
             pictures["presets"].append(gallery.add(figure, f"presets{suffix}", f"The sets of limits, compared.{where}"))
-        first = next((own[0].limit.preset.rpartition("/")[0] for own in sets if own[0].limit.member), None)
-        if first is not None:
-            own_sets = {
-                own[0].limit.member or "whole": own for own in sets if own[0].limit.preset.partition("/")[0] == first
-            }
-            caption = f"The whole structure and each member{f', under the limits {first}' if first else ''}.{where}"
-            pictures["members"].append(gallery.add(states_figure(own_sets, right), f"members{suffix}", caption))
+
+        of_members = [states for states in sets if states[0].limit.member]
+        if of_members:
+            preset = of_members[0][0].limit.preset.rpartition("/")[0]
+            in_preset = [states for states in sets if states[0].limit.preset.partition("/")[0] == preset]
+            figure = states_figure({states[0].limit.member or "whole": states for states in in_preset}, right)
+            under = f", under the limits {preset}" if preset else ""
+            caption = f"The whole structure and each member{under}.{where}"
+            pictures["members"].append(gallery.add(figure, f"members{suffix}", caption))
     return pictures
 
 
@@ -75,6 +98,58 @@ def _tank_pictures(gallery: Gallery, fields: dict[str, Any], case: Case) -> list
     return pictures
 
 
+def _preset_pictures(
+    gallery: Gallery, overall: list[Fragility], evidence: Evidence, suffix: str, where: str
+) -> list[Picture]:
+    """Each preset's curves, a few to a figure."""
+    pictures = []
+    presets = list(dict.fromkeys(fragility.limit.preset for fragility in overall))
+    for preset in presets:
+        states = [fragility for fragility in overall if fragility.limit.preset == preset]
+        if len(states) > CURVES_IN_A_FIGURE:
+            states = _identified(states)
+        name = f"fragility_{preset or 'own'}" if len(presets) > 1 else "fragility"
+        limits = f" for the limits {preset}" if preset else ""
+        bands = ", with 90% bands" if any(math.isfinite(state.curve.median_low) for state in states) else ""
+        for first in range(0, len(states), CURVES_IN_A_FIGURE):
+            figure = new_figure(3.6)
+            plot_fragility(figure.subplots(), states[first : first + CURVES_IN_A_FIGURE], evidence)
+            caption = f"Fragility curves{limits}{bands}. {_POINTS[evidence.case.method]}{where}"
+            pictures.append(gallery.add(figure, name + suffix, caption))
+    return pictures
+
+
+def _class_pictures(
+    gallery: Gallery, fragilities: list[Fragility], evidence: Evidence, suffix: str, where: str
+) -> list[Picture]:
+    """For the first limit states, the curve of each class of motion."""
+    pictures = []
+    caption = f"Each class of motion, and their equal-weight average with its 90% band.{where}"
+    for average in _identified(_overall(fragilities))[:MOST_DEMANDS]:
+        by_class = [fragility for fragility in fragilities if fragility.limit == average.limit]
+        figure = new_figure(3.6)
+        plot_fragility(figure.subplots(), by_class[: CURVES_IN_A_FIGURE + 1], evidence)
+        pictures.append(gallery.add(figure, f"classes_{average.limit.name}{suffix}", caption))
+    return pictures
+
+
+def _demand_pictures(
+    gallery: Gallery, overall: list[Fragility], evidence: Evidence, suffix: str, where: str
+) -> list[Picture]:
+    """The first limit state's demand, and those of the others that have a curve."""
+    method = evidence.case.method
+    if method == "form":
+        evidence = replace(evidence, runs=[run for run in evidence.runs if not run.sample])
+    simple = [fragility for fragility in overall if fragility.limit.edp]
+    demands = dict.fromkeys(fragility.limit.edp for fragility in simple[:1] + _identified(simple))
+    pictures = []
+    for edp in list(demands)[:MOST_DEMANDS]:
+        figure = new_figure(3.6)
+        plot_demands(figure.subplots(), evidence, edp)
+        pictures.append(gallery.add(figure, f"{method}_{edp}{suffix}", _DEMANDS[method] + where))
+    return pictures
+
+
 def campaign_pictures(
     gallery: Gallery, plan: Plan, records: list[Record], runs: list[list[Run]], fragilities: list[list[Fragility]]
 ) -> dict[str, list[Picture]]:
@@ -93,49 +168,28 @@ def campaign_pictures(
         "updating": [],
     }
     if records:
-        plot_spectra((figure := new_figure(3.2)).subplots(), records, plan.model["dynamics"]["period"])
+        figure = new_figure(3.2)
+        plot_spectra(figure.subplots(), records, plan.model["dynamics"]["period"])
         pictures["spectra"].append(gallery.add(figure, "spectra", "Response spectra of the records, before scaling."))
     if plan.model["fields"]:
         pictures["model"] += _tank_pictures(gallery, plan.model["fields"], plan.cases[0])
     for index, case in enumerate(plan.cases[:MOST_CASES_DRAWN]):
         evidence = main_evidence(plan, case, runs[index])
-        suffix, where = (f"_case{index + 1}", f" Case {case.name}.") if len(plan.cases) > 1 else ("", "")
+        suffix, where = _case_labels(case, index, len(plan.cases))
         if case.method == "sov":
             pictures["fragility"] += separation_page.pictures(gallery, fragilities[index], suffix, where)
         if not evidence.runs or not case.demands:
             continue
-        overall = [each for each in fragilities[index] if each.group == EVERY]
+        overall = _overall(fragilities[index])
         if overall[0].prior:
             pictures["updating"].append(updating_page.picture(gallery, overall, evidence, suffix, where))
-        presets = list(dict.fromkeys(each.limit.preset for each in overall))
-        for preset in presets:
-            own = [each for each in overall if each.limit.preset == preset]
-            if len(own) > CURVES_IN_A_FIGURE:
-                own = [each for each in own if each.curve.identified]
-            for first in range(0, len(own), CURVES_IN_A_FIGURE):
-                figure = new_figure(3.6)
-                plot_fragility(figure.subplots(), own[first : first + CURVES_IN_A_FIGURE], evidence)
-                name = "fragility" + f"_{preset or 'own'}" * (len(presets) > 1) + suffix
-                bands = ", with 90% bands" * any(math.isfinite(each.curve.median_low) for each in own)
-                caption = f"Fragility curves{f' for the limits {preset}' if preset else ''}{bands}."
-                pictures["fragility"].append(gallery.add(figure, name, f"{caption} {_POINTS[case.method]}{where}"))
-        for limit in [each.limit for each in overall if each.curve.identified and case.groups][:MOST_DEMANDS]:
-            figure, own = new_figure(3.6), [each for each in fragilities[index] if each.limit == limit]
-            plot_fragility(figure.subplots(), own[: CURVES_IN_A_FIGURE + 1], evidence)
-            caption = f"Each class of motion, and their equal-weight average with its 90% band.{where}"
-            pictures["fragility"].append(gallery.add(figure, f"classes_{limit.name}{suffix}", caption))
-        if case.method == "form":
-            evidence = replace(evidence, runs=[run for run in evidence.runs if not run.sample])
-        simple = [each for each in overall if each.limit.edp]
-        reached = [each.limit.edp for each in simple[:1] + [each for each in simple if each.curve.identified]]
-        for edp in list(dict.fromkeys(reached))[:MOST_DEMANDS]:
-            figure = new_figure(3.6)
-            plot_demands(figure.subplots(), evidence, edp)
-            pictures["demands"].append(
-                gallery.add(figure, f"{case.method}_{edp}{suffix}", _DEMANDS[case.method] + where)
-            )
+        pictures["fragility"] += _preset_pictures(gallery, overall, evidence, suffix, where)
+        if case.groups:
+            pictures["fragility"] += _class_pictures(gallery, fragilities[index], evidence, suffix, where)
+        pictures["demands"] += _demand_pictures(gallery, overall, evidence, suffix, where)
+    swept = [fragility for of_case in fragilities for fragility in of_case if fragility.group == of_case[0].group]
     for key in plan.cases[0].parameters:
-        figure = sweep_figure([each for own in fragilities for each in own if each.group == own[0].group], key)
+        figure = sweep_figure(swept, key)
         caption = f"Median, with its 90% interval, and β against {key}. Lines join cases that differ in it alone."
         pictures["sweep"].append(gallery.add(figure, f"sweep_{key}", caption))
     return pictures

@@ -17,7 +17,7 @@ def method_text(case: Case, motions: int) -> str:
             "likelihood, with a motion that never reached a limit taken as censored."
         )
     if case.method == "sov":
-        missing = ", with the missing mass" * analysis["sov"]["missing_mass"]
+        missing = ", with the missing mass" if analysis["sov"]["missing_mass"] else ""
         return (
             "Separation of variables (EPRI TR-103959). Demands come from response-spectrum analysis of the model's "
             f"modes, combined by {analysis['sov']['combination'].upper()}{missing}. The median capacity is the "
@@ -63,9 +63,8 @@ def interval_text(case: Case, recordings: int) -> str:
             f"Intervals and bands are 90% credible, by sequential Monte Carlo (seed {analysis['seed']}). They show the "
             "uncertainty from having few records and few stripes, not that of the model."
         )
-    shared = "The states of each preset or demand share one β. " * (
-        analysis["common_beta"] and case.method in ("ida", "stripes")
-    )
+    common_beta = analysis["common_beta"] and case.method in ("ida", "stripes")
+    shared = "The states of each preset or demand share one β. " if common_beta else ""
     if not analysis["resamples"]:
         return shared
     if recordings < FEWEST_GROUPS:

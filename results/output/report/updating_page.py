@@ -13,12 +13,15 @@ from fragilis.results.output.report.gallery import Gallery, Picture
 from fragilis.results.output.report.plots.fragility import observed_shares
 from fragilis.results.output.report.plots.style import COLOURS, FAINT, INK, fitting, new_figure
 
-MOST_PANELS, COLUMNS = 12, 3
+MOST_PANELS = 12
+COLUMNS = 3
 
 
 def plot_updating(ax: Axes, fragility: Fragility, evidence: Evidence, right: float) -> Axes:
     assert fragility.prior
-    prior, curve, grid = fragility.prior["prior"], fragility.curve, np.geomspace(right / 400, right, 120)
+    prior = fragility.prior["prior"]
+    curve = fragility.curve
+    grid = np.geomspace(right / 400, right, 120)
     low, middle, high = (
         ndtr((np.log(grid / prior["median"]) + z * prior["beta_u"]) / prior["beta"]) for z in (-1.645, 0, 1.645)
     )
@@ -36,14 +39,16 @@ def plot_updating(ax: Axes, fragility: Fragility, evidence: Evidence, right: flo
 
 
 def picture(gallery: Gallery, fragilities: Sequence[Fragility], evidence: Evidence, suffix: str, where: str) -> Picture:
-    drawn = sorted(fragilities, key=lambda each: len(fragilities) > MOST_PANELS and not each.curve.identified)[
-        :MOST_PANELS
-    ]
+    if len(fragilities) > MOST_PANELS:
+        fragilities = sorted(fragilities, key=lambda fragility: not fragility.curve.identified)
+    drawn = fragilities[:MOST_PANELS]
     rows = math.ceil(len(drawn) / COLUMNS)
-    figure, highest = new_figure(0.7 + 1.8 * rows), float(evidence.im.max())
+    figure = new_figure(0.7 + 1.8 * rows)
+    highest = float(evidence.im.max())
     axes = figure.subplots(rows, min(len(drawn), COLUMNS), sharey=True, squeeze=False).ravel()
-    for ax, each in zip(axes, drawn, strict=False):
-        plot_updating(ax, each, evidence, float(np.nanmax([1.1 * highest, min(2.2 * each.curve.median, 4 * highest)])))
+    for ax, fragility in zip(axes, drawn, strict=False):
+        right = float(np.nanmax([1.1 * highest, min(2.2 * fragility.curve.median, 4 * highest)]))
+        plot_updating(ax, fragility, evidence, right)
     for ax in axes[len(drawn) :]:
         ax.set_axis_off()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)

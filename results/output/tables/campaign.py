@@ -26,7 +26,7 @@ def _cells(parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def _classes(case: Case) -> dict[int, str]:
-    return {motion: name for name, own in case.groups.items() for motion in own}
+    return {motion: name for name, motions in case.groups.items() for motion in motions}
 
 
 def _heading(case: Case, limit: Limit, group: str) -> dict[str, str]:
@@ -35,7 +35,8 @@ def _heading(case: Case, limit: Limit, group: str) -> dict[str, str]:
 
 def runs_table(plan: Plan, runs: Sequence[Run]) -> pd.DataFrame:
     swept = [_cells(case.parameters) for case in plan.cases]
-    groups, rows = list(map(_classes, plan.cases)), []
+    groups = list(map(_classes, plan.cases))
+    rows = []
     for run in runs:
         case, outcome = plan.cases[run.case], run.outcome
         leading = (case.name, plan.motion_name(run.motion), run.im, run.scale, outcome.status, outcome.engine)
@@ -51,10 +52,11 @@ def runs_table(plan: Plan, runs: Sequence[Run]) -> pd.DataFrame:
         )
     demands = [name for case in plan.cases for name in case.demands]
     varied = [key for case in plan.cases for key in case.parameters]
-    sampled = [*plan.study["random"], "sample"] * bool(plan.study["random"]) + ["group"] * any(groups)
+    sampled = [*plan.study["random"], "sample"] if plan.study["random"] else []
+    grouped = ["group"] if any(groups) else []
     located = [name for case in plan.cases for name, about in case.demands.items() if about["located"]]
     peaks = [f"{name}_{what}" for name in located for what in ("place", "time")]
-    columns = dict.fromkeys([*LEADING_COLUMNS, *demands, *varied, *sampled, *peaks, *TRAILING_COLUMNS])
+    columns = dict.fromkeys([*LEADING_COLUMNS, *demands, *varied, *sampled, *grouped, *peaks, *TRAILING_COLUMNS])
     return pd.DataFrame(rows, columns=list(columns))
 
 
@@ -84,7 +86,8 @@ def fragility_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
             row |= {"beta_r": curve.beta_r, "beta_u": curve.beta_u, "hclpf": curve.hclpf}
         if fragility.prior:
             row |= {f"prior_{key}": value for key, value in fragility.prior["prior"].items()}
-        if nominal := fragility.nominal:
+        nominal = fragility.nominal
+        if nominal:
             row |= {"median_nominal": nominal.median, "beta_records": nominal.beta, "beta_model": fragility.beta_model}
         rows.append(row)
     return pd.DataFrame(rows)
@@ -92,38 +95,40 @@ def fragility_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
 
 def probabilities_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
     return pd.DataFrame(
-        _heading(each.case, each.limit, each.group) | vars(point) | _cells(each.case.parameters)
-        for each in fragilities
-        for point in each.points
+        _heading(fragility.case, fragility.limit, fragility.group) | vars(point) | _cells(fragility.case.parameters)
+        for fragility in fragilities
+        for point in fragility.points
     )
 
 
 def damage_table(fragilities: Iterable[Sequence[Fragility]]) -> pd.DataFrame:
     return pd.DataFrame(
-        _heading(each.fragility.case, each.fragility.limit, each.fragility.group)
-        | {key: value for key, value in vars(each).items() if key != "fragility"}
-        | _cells(each.fragility.case.parameters)
-        for own in fragilities
-        for each in damage(own)
+        _heading(state.fragility.case, state.fragility.limit, state.fragility.group)
+        | {key: value for key, value in vars(state).items() if key != "fragility"}
+        | _cells(state.fragility.case.parameters)
+        for of_case in fragilities
+        for state in damage(of_case)
     )
 
 
 def risk_table(risks: Iterable[tuple[Fragility, Risk]], years: float) -> pd.DataFrame:
     return pd.DataFrame(
-        _heading(each.case, each.limit, each.group)
+        _heading(fragility.case, fragility.limit, fragility.group)
         | {"rate": risk.rate, "rate_low": risk.low, "rate_high": risk.high, "years": years}
         | dict(zip(("probability", "probability_low", "probability_high"), risk.probability(years), strict=True))
-        | {"beyond": risk.beyond, "note": risk.note if each.curve.identified else each.curve.note}
-        | _cells(each.case.parameters)
-        for each, risk in risks
+        | {"beyond": risk.beyond, "note": risk.note if fragility.curve.identified else fragility.curve.note}
+        | _cells(fragility.case.parameters)
+        for fragility, risk in risks
     )
 
 
 def reliability_table(plan: Plan, findings: Sequence[Sequence[Finding]]) -> pd.DataFrame:
     rows = []
-    for case, own in zip(plan.cases, findings, strict=True):
+    for case, searches in zip(plan.cases, findings, strict=True):
+        if case.method != "form":
+            continue
         groups = _classes(case)
-        for found in own if case.method == "form" else ():
+        for found in searches:
             row: dict[str, Any] = _heading(case, case.limits[found["limit"]], groups.get(found["motion"], EVERY))
             row["record"] = plan.motion_name(found["motion"])
             row |= {key: found[key] for key in _RELIABILITY}
@@ -134,21 +139,33 @@ def reliability_table(plan: Plan, findings: Sequence[Sequence[Finding]]) -> pd.D
 
 
 def factors_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
-    return pd.DataFrame(
-        _heading(each.case, each.limit, each.group)
-        | {"period": found["period"], "sa": found["sa"]}
-        | {"strength_factor": found["strength"], "absorption_factor": found["absorption"]}
-        | found["steps"]
-        | found["demands"]
-        | _cells(each.case.parameters)
-        for each in fragilities
-        if (found := each.separation)
-    )
+    rows = []
+    for fragility in fragilities:
+        found = fragility.separation
+        if found:
+            rows.append(
+                _heading(fragility.case, fragility.limit, fragility.group)
+                | {"period": found["period"], "sa": found["sa"]}
+                | {"strength_factor": found["strength"], "absorption_factor": found["absorption"]}
+                | found["steps"]
+                | found["demands"]
+                | _cells(fragility.case.parameters)
+            )
+    return pd.DataFrame(rows)
+
+
+def _variables(fragility: Fragility) -> Sequence[dict[str, Any]]:
+    """Those behind a separation of variables, or behind a prior, which every class of motion shares."""
+    if fragility.separation:
+        return fragility.separation.get("variables", ())
+    if fragility.prior and fragility.group == EVERY:
+        return fragility.prior.get("variables", ())
+    return ()
 
 
 def betas_table(fragilities: Iterable[Fragility]) -> pd.DataFrame:
     return pd.DataFrame(
-        _heading(each.case, each.limit, each.group) | row
-        for each in fragilities
-        for row in (each.separation or (each.group == EVERY and each.prior) or {}).get("variables", ())
+        _heading(fragility.case, fragility.limit, fragility.group) | row
+        for fragility in fragilities
+        for row in _variables(fragility)
     )

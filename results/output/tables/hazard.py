@@ -11,8 +11,11 @@ from fragilis.motions.hazard.site import SiteHazard
 def hazard_tables(hazard: SiteHazard | None) -> dict[str, pd.DataFrame]:
     """By file name. Without a hazard they are all empty."""
     hazard = hazard or SiteHazard(None, "", [], {}, [], {}, None, [])
-    conditional = {name: own for name, own in hazard.spectra.items() if isinstance(own, ConditionalSpectrum)}
+    conditional = {
+        name: spectrum for name, spectrum in hazard.spectra.items() if isinstance(spectrum, ConditionalSpectrum)
+    }
     chosen = hazard.selection
+    selected = zip(chosen.names, chosen.scales, strict=True) if chosen else ()
     rows = {
         "hazard_curves": [
             {"period": curve.period, "sa": sa, "rate": rate}
@@ -31,22 +34,22 @@ def hazard_tables(hazard: SiteHazard | None) -> dict[str, pd.DataFrame]:
             for n, (period, sa) in enumerate(zip(spectrum.periods, spectrum.sa, strict=True))
         ],
         "deaggregation": [
-            {"period": own.period, "magnitude": each.magnitude_bin, "distance": each.distance_bin}
+            {"period": deaggregation.period, "magnitude": scenario.magnitude_bin, "distance": scenario.distance_bin}
             | ({"epsilon": float(epsilon)} if epsilon else {})
             | {"share": share}
-            for own in hazard.deaggregations
-            for each in own.scenarios
-            for epsilon, share in (each.by_epsilon or {"": each.share}).items()
+            for deaggregation in hazard.deaggregations
+            for scenario in deaggregation.scenarios
+            for epsilon, share in (scenario.by_epsilon or {"": scenario.share}).items()
         ],
-        "scenarios": [{"spectrum": name, **row} for name, own in conditional.items() for row in own.scenarios],
+        "scenarios": [
+            {"spectrum": name, **row} for name, spectrum in conditional.items() for row in spectrum.scenarios
+        ],
         "simulated_spectra": [
             {"spectrum": name, "simulation": number, "period": period, "sa": sa}
             for name, simulations in hazard.simulated.items()
             for number, simulation in enumerate(simulations, 1)
             for period, sa in zip(conditional[name].periods, simulation, strict=True)
         ],
-        "selection": [{"record": n, "scale": s} for n, s in zip(chosen.names, chosen.scales, strict=True)]
-        if chosen
-        else [],
+        "selection": [{"record": name, "scale": scale} for name, scale in selected],
     }
-    return {name: pd.DataFrame(own) for name, own in rows.items()}
+    return {name: pd.DataFrame(table) for name, table in rows.items()}

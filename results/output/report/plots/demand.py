@@ -13,7 +13,9 @@ from fragilis.results.curves.fits.cloud import LEAST_SPAN, power_law
 from fragilis.results.output.report.plots.style import FAINT, INK, fitting, legend_beside, log_axes, look
 from fragilis.results.store.runs import Limit
 
-MOST_TRACES, MOST_POINTS, MOST_LIMITS = 200, 3000, 8
+MOST_TRACES = 200
+MOST_POINTS = 3000
+MOST_LIMITS = 8
 
 
 def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
@@ -47,7 +49,8 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
         ax.set_xlim(left=0)
         ax.set_ylim(bottom=0)
     about = case.demands[edp]
-    ax.set(xlabel=fitting(about["label"], 60) + f" ({about['unit']})" * bool(about["unit"]), ylabel=case.intensity.axis)
+    unit = f" ({about['unit']})" if about["unit"] else ""
+    ax.set(xlabel=fitting(about["label"], 60) + unit, ylabel=case.intensity.axis)
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=6)
     legend_beside(ax)

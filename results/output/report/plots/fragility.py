@@ -16,27 +16,34 @@ MOST_POINTS = 60
 
 def plot_fragility(ax: Axes, fragilities: Sequence[Fragility], evidence: Evidence) -> Axes:
     """Fitted curves, their 90% bands, and the observed shares of exceedance. A class has no band."""
-    classes = any(each.group != EVERY for each in fragilities)
-    observed = [observed_shares(evidence.of(each.group), each) for each in fragilities]
-    ends = [each.curve.median * np.exp(2 * each.curve.beta) for each in fragilities if each.curve.identified]
+    classes = any(fragility.group != EVERY for fragility in fragilities)
+    observed = [observed_shares(evidence.of(fragility.group), fragility) for fragility in fragilities]
+    ends = [
+        fragility.curve.median * np.exp(2 * fragility.curve.beta)
+        for fragility in fragilities
+        if fragility.curve.identified
+    ]
     highest = float(evidence.im.max())
     right = max([min(max(ends, default=highest), 2 * highest), *(1.03 * im.max() for im, _ in observed if im.size)])
     grid = np.geomspace(right / 400, right, 160)
-    for index, (each, points) in enumerate(zip(fragilities, observed, strict=True)):
+    for index, (fragility, points) in enumerate(zip(fragilities, observed, strict=True)):
         colour, marker = look(index)
-        curve, name = each.curve, each.limit.name
+        curve = fragility.curve
+        name = fragility.limit.name
         if classes:
-            colour, name = (INK, "average") if each.group == EVERY else (look(index - 1)[0], each.group)
-        numbers = f"{curve.median:.3g} {each.case.intensity.unit}, β = {curve.beta:.2f}"
+            average = fragility.group == EVERY
+            colour = INK if average else look(index - 1)[0]
+            name = "average" if average else fragility.group
+        numbers = f"{curve.median:.3g} {fragility.case.intensity.unit}, β = {curve.beta:.2f}"
         ax.plot(
             *points, marker, color=colour, markersize=3.2, markerfacecolor="white", markeredgewidth=0.7, clip_on=False
         )
         label = f"{fitting(name)}\n{numbers if curve.identified else 'not identified'}"
         ax.plot([], [], color=colour, marker=marker, markersize=3.2, markerfacecolor="white", label=label)
         if curve.identified:
-            if each.group == EVERY:
+            if fragility.group == EVERY:
                 ax.fill_between(grid, *curve.band(grid), color=colour, alpha=0.1 if classes else 0.15, linewidth=0)
-            ax.plot(grid, curve.probability(grid), color=colour, linewidth=1.5 if each.group == EVERY else 1.0)
+            ax.plot(grid, curve.probability(grid), color=colour, linewidth=1.5 if fragility.group == EVERY else 1.0)
     ax.set(xlim=(0, right), ylim=(0, 1.005), xlabel=evidence.case.intensity.axis, ylabel="Probability of exceedance")
     legend_beside(ax, fitting(fragilities[0].limit.name) if classes else None)
     return ax
@@ -45,15 +52,16 @@ def plot_fragility(ax: Axes, fragilities: Sequence[Fragility], evidence: Evidenc
 def observed_shares(evidence: Evidence, fragility: Fragility) -> tuple[Array, Array]:
     """Intensities, and the share of records that had exceeded the limit there."""
     if evidence.case.method == "form":
-        return np.array([p.im for p in fragility.points]), np.array([p.probability for p in fragility.points])
+        return np.array([point.im for point in fragility.points]), np.array(
+            [point.probability for point in fragility.points]
+        )
     if evidence.case.method == "ida":
         weights = np.array([evidence.weights[motion] for _, motion in evidence.traces()])
         return kaplan_meier(*evidence.capacities(fragility.limit), weights)
-    verdicts, weights = (
-        evidence.verdicts(fragility.limit),
-        np.array([evidence.weights[r.motion] for r in evidence.runs]),
-    )
-    im, verdicts, weights = (each[~np.isnan(verdicts)] for each in (evidence.im, verdicts, weights))
+    verdicts = evidence.verdicts(fragility.limit)
+    weights = np.array([evidence.weights[run.motion] for run in evidence.runs])
+    known = ~np.isnan(verdicts)
+    im, verdicts, weights = evidence.im[known], verdicts[known], weights[known]
     if evidence.case.method == "cloud" and im.size:
         bins = np.array_split(np.argsort(im), int(np.sqrt(im.size)))
     else:

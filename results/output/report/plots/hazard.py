@@ -25,7 +25,8 @@ from fragilis.results.output.report.plots.style import (
     new_figure,
 )
 
-MOST_CURVES, MOST_SIMULATED = 7, 60
+MOST_CURVES = 7
+MOST_SIMULATED = 60
 
 
 def spectrum_look(name: str, index: int) -> tuple[str, str]:
@@ -38,8 +39,8 @@ def spectrum_look(name: str, index: int) -> tuple[str, str]:
 
 
 def plot_hazard_curves(ax: Axes, hazard: SiteHazard) -> Axes:
-    controls = list(dict.fromkeys(each.period for each in hazard.deaggregations))
-    others = [0.0, 1.0, 0.2] if len(hazard.curves) > MOST_CURVES else [each.period for each in hazard.curves]
+    controls = list(dict.fromkeys(deaggregation.period for deaggregation in hazard.deaggregations))
+    others = [0.0, 1.0, 0.2] if len(hazard.curves) > MOST_CURVES else [curve.period for curve in hazard.curves]
     by_period = {curve.period: curve for curve in hazard.curves}
     drawn = [by_period[p] for p in dict.fromkeys([*controls, *others[: 2 if controls else None]]) if p in by_period]
     drawn = drawn[:MOST_CURVES] or hazard.curves[:MOST_CURVES]
@@ -70,12 +71,20 @@ def _frequency_axes(ax: Axes) -> Axes:
 
 
 def plot_site_spectra(ax: Axes, spectra: Sequence[Spectrum]) -> Axes:
-    for index, each in enumerate(spectra):
-        colour, line = spectrum_look(each.name, index)
-        own = _by_frequency(each.periods, each.sa).T
-        ax.plot(*own, line + "o" * (own.shape[1] < 4), color=colour, linewidth=1.2, label=fitting(each.name))
-        if isinstance(each, ConditionalSpectrum) and each.control_period:
-            ax.plot(1 / each.control_period, each.at(each.control_period), "o", color=colour, markersize=4, zorder=3)
+    for index, spectrum in enumerate(spectra):
+        colour, line = spectrum_look(spectrum.name, index)
+        points = _by_frequency(spectrum.periods, spectrum.sa).T
+        marker = "o" if points.shape[1] < 4 else ""
+        ax.plot(*points, line + marker, color=colour, linewidth=1.2, label=fitting(spectrum.name))
+        if isinstance(spectrum, ConditionalSpectrum) and spectrum.control_period:
+            ax.plot(
+                1 / spectrum.control_period,
+                spectrum.at(spectrum.control_period),
+                "o",
+                color=colour,
+                markersize=4,
+                zorder=3,
+            )
     legend_beside(ax)
     return _frequency_axes(ax)
 
@@ -97,23 +106,24 @@ def plot_about_target(ax: Axes, target: Spectrum, periods: ArrayLike, rows: Sequ
 
 def deaggregation_figure(deaggregations: Sequence[Deaggregation]) -> Figure:
     """Shares by magnitude and distance, and under each the shares by epsilon."""
-    with_epsilon = all(each.scenarios[0].by_epsilon for each in deaggregations)
-    figure = new_figure(3.0 + 1.2 * with_epsilon)
-    ratios = [3, 1][: 1 + with_epsilon]
+    with_epsilon = all(deaggregation.scenarios[0].by_epsilon for deaggregation in deaggregations)
+    figure = new_figure(3.0 + 1.2 if with_epsilon else 3.0)
+    ratios = [3, 1] if with_epsilon else [3]
     axes = figure.subplots(len(ratios), len(deaggregations), squeeze=False, sharey="row", height_ratios=ratios)
-    largest = 100 * max(each.scenarios[0].share for each in deaggregations)
-    for column, each in zip(axes.T, deaggregations, strict=True):
-        bins = np.array([[s.distance_bin, s.magnitude_bin, 100 * s.share] for s in each.scenarios])
+    largest = 100 * max(deaggregation.scenarios[0].share for deaggregation in deaggregations)
+    for column, deaggregation in zip(axes.T, deaggregations, strict=True):
+        bins = np.array([[s.distance_bin, s.magnitude_bin, 100 * s.share] for s in deaggregation.scenarios])
         distance, magnitude, share = bins[bins[:, 2] >= min(0.1, bins[0, 2])].T
         dots = column[0].scatter(
             distance, magnitude, 170 * share / largest, share, cmap=colormaps["viridis_r"], vmin=0, vmax=largest
         )
-        column[0].set(title=period_text(each.period), xlabel="Distance (km)", xlim=(0, 1.15 * distance.max()))
+        column[0].set(title=period_text(deaggregation.period), xlabel="Distance (km)", xlim=(0, 1.15 * distance.max()))
         column[0].margins(y=0.1)
         if with_epsilon:
             shares: dict[float, float] = defaultdict(float)
-            for epsilon, part in (item for scenario in each.scenarios for item in scenario.by_epsilon.items()):
-                shares[float(epsilon)] += 100 * part
+            for scenario in deaggregation.scenarios:
+                for epsilon, part in scenario.by_epsilon.items():
+                    shares[float(epsilon)] += 100 * part
             width = 0.85 * np.diff(sorted(shares)).min(initial=1.5)
             column[1].bar(list(shares), list(shares.values()), width, color=COLOURS[0])
             column[1].set(xlabel="ε")

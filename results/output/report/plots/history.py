@@ -1,23 +1,22 @@
 """Figures of one run."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
 from fragilis.motions.units import Array
-from fragilis.results.history import SHEAR, SWAY
 from fragilis.results.output.report.plots.style import COLOURS, fitting, legend_beside, look, new_figure
 
 MOST_PANELS = 10
 
 
-def history_figure(histories: Mapping[str, Array], title: str) -> Figure:
-    """The ground motion, and under it each demand."""
+def history_figure(histories: Mapping[str, Array], drawn: Sequence[str], title: str) -> Figure:
+    """The `drawn` columns against time, one under another. The numbered columns of one demand share a panel."""
     panels = defaultdict(list)
-    for column in histories:
-        if column not in ("time", SWAY, SHEAR):
-            panels[column.rpartition("[")[0] if column.endswith("]") else column].append(column)
+    for column in drawn:
+        name = column.rpartition("[")[0] if column.endswith("]") else column
+        panels[name].append(column)
     shown = list(panels.items())[:MOST_PANELS]
     figure = new_figure(0.7 + 1.05 * len(shown))
     axes = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]

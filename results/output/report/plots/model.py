@@ -48,13 +48,15 @@ def _sketch(ax: Axes, panel: dict[str, Any]) -> None:
 
 
 def _mode(ax: Axes, geometry: dict[str, Any], index: str, mode: dict[str, float]) -> None:
-    points, shape = np.array(geometry["points"]), np.array(geometry["shapes"][index])
+    points = np.array(geometry["points"])
+    shape = np.array(geometry["shapes"][index])
     if not np.ptp(points, axis=0).any() or points.shape[1] == 1:  # springs in a chain: stack them up
         points = np.column_stack([np.zeros(len(points)), np.arange(len(points))])
         shape = np.column_stack([shape[:, 0], np.zeros(len(points))])
     extent = np.sort(np.ptp(points, axis=0))
     moved = points + min(0.12 * extent[-1], 0.3 * extent[-2] or np.inf) * shape
-    rest, moved = (_projected(each, geometry) for each in (points, moved))
+    rest = _projected(points, geometry)
+    moved = _projected(moved, geometry)
     outlines = [nodes if len(nodes) < 3 else [*nodes, nodes[0]] for nodes in geometry["elements"]]
     weight = 1.2 if len(outlines) < 200 else 0.4
     for drawn, colour, width in ((rest, FAINT, 0.6 * weight), (moved, COLOURS[0], weight)):
@@ -70,6 +72,7 @@ def _projected(points: Array, geometry: dict[str, Any]) -> Array:
     if points.shape[1] == 2:
         return points
     supports = np.array(geometry["points"])[geometry["supports"] or slice(None)]
-    spread, extent = np.ptp(supports, axis=0), np.ptp(geometry["points"], axis=0)
+    spread = np.ptp(supports, axis=0)
+    extent = np.ptp(geometry["points"], axis=0)
     up = 1 if spread[1] < spread[2] or (spread[1] == spread[2] and extent[1] > extent[2]) else 2
     return points[:, [0, up]] + points[:, [3 - up]] * [0.45, 0.3]

@@ -45,7 +45,8 @@ def plot_spectra(ax: Axes, records: Sequence[Record], period: float | None, damp
 
 def record_figure(record: Record, damping: float) -> Figure:
     """Its acceleration, velocity and displacement, beside its spectrum."""
-    figure, time = new_figure(4.0), np.arange(record.npts) * record.dt
+    figure = new_figure(4.0)
+    time = np.arange(record.npts) * record.dt
     axes = figure.subplot_mosaic([["a", "sa"], ["v", "sa"], ["d", "sa"]], width_ratios=[3, 2])
     speed = velocity(record)
     series = {"a": (record.acceleration / G, "g"), "v": (speed, "m/s"), "d": (np.cumsum(speed) * record.dt, "m")}

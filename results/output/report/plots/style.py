@@ -21,7 +21,8 @@ from fragilis.results.output.files import write_whole
 COLOURS = ("#0072B2", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999933")
 LINES = ("-", "--", "-.", ":")
 MARKERS = "osD^v<>p"
-INK, FAINT = "#222222", "#b4b4b4"
+INK = "#222222"
+FAINT = "#b4b4b4"
 WIDTH = 6.7  # inches: two columns
 
 _FALLBACK_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "NanumGothic", "Malgun Gothic", "Apple SD Gothic Neo")
@@ -69,7 +70,8 @@ def save(figure: Any, path: Path) -> None:
     """In the format that its name asks for."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    figure.savefig(image := io.BytesIO(), format=path.suffix[1:].lower(), dpi=300)
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:].lower(), dpi=300)
     write_whole(path, image.getvalue())
 
 
@@ -81,7 +83,8 @@ def look(index: int) -> tuple[str, str]:
 def fitting(text: str, width: int = 26) -> str:
     """A user's text, wrapped so that it cannot crowd a plot out. The space keeps "_name" in a legend."""
     lines = textwrap.wrap(text, width, max_lines=3, placeholder="…")
-    return " " * text.startswith("_") + "\n".join(lines)
+    wrapped = "\n".join(lines)
+    return f" {wrapped}" if text.startswith("_") else wrapped
 
 
 def legend_beside(ax: Axes, title: str | None = None) -> None:

@@ -9,19 +9,23 @@ from matplotlib.figure import Figure
 from fragilis.results.curves.fragility import Fragility
 from fragilis.results.output.report.plots.style import fitting, look, new_figure
 
-MOST_LIMITS, MOST_DETAILED, MOST_POINTS = 8, 60, 1000
+MOST_LIMITS = 8
+MOST_DETAILED = 60
+MOST_POINTS = 1000
 
 
 def sweep_figure(fragilities: Sequence[Fragility], key: str) -> Figure:
     """A line joins the cases that differ in this parameter alone."""
-    values = [each.case.parameters[key] for each in fragilities]
+    values = [fragility.case.parameters[key] for fragility in fragilities]
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     categories = {text: place for place, text in enumerate(dict.fromkeys(map(str, values)))}
     by_limit: dict[str, dict[str, list[Fragility]]] = defaultdict(lambda: defaultdict(list))
-    several_presets = len({each.limit.preset for each in fragilities}) > 1
-    for each in fragilities:
-        name = f"{each.limit.name} ({each.limit.preset})" if several_presets and each.limit.preset else each.limit.name
-        by_limit[name][str([value for other, value in each.case.parameters.items() if other != key])].append(each)
+    several_presets = len({fragility.limit.preset for fragility in fragilities}) > 1
+    for fragility in fragilities:
+        limit = fragility.limit
+        name = f"{limit.name} ({limit.preset})" if several_presets and limit.preset else limit.name
+        others = [value for other, value in fragility.case.parameters.items() if other != key]
+        by_limit[name][str(others)].append(fragility)
 
     figure = new_figure(2.9)
     medians, betas = figure.subplots(1, 2)
@@ -30,8 +34,9 @@ def sweep_figure(fragilities: Sequence[Fragility], key: str) -> Figure:
         rows: list[tuple[float, ...]] = []
         for family in families.values():
             points = []
-            for each in family:
-                value, curve = each.case.parameters[key], each.curve
+            for fragility in family:
+                value = fragility.case.parameters[key]
+                curve = fragility.curve
                 x = value if numeric else categories[str(value)]
                 points.append((x, curve.median, curve.beta, curve.median_low, curve.median_high))
             if len(rows) < MOST_POINTS:
@@ -41,8 +46,8 @@ def sweep_figure(fragilities: Sequence[Fragility], key: str) -> Figure:
         betas.plot(x, beta, color=colour, marker=marker, markersize=3.5, linewidth=1)
         if len(rows) <= MOST_DETAILED:
             medians.vlines(x, low, high, color=colour, linewidth=0.8, alpha=0.6)
-    units = {each.case.intensity.unit for each in fragilities}
-    labels = {each.case.intensity.label for each in fragilities}
+    units = {fragility.case.intensity.unit for fragility in fragilities}
+    labels = {fragility.case.intensity.label for fragility in fragilities}
     medians.set_ylabel(f"Median {labels.pop() if len(labels) == 1 else 'intensity'} ({', '.join(sorted(units))})")
     betas.set_ylabel("Dispersion β")
     for ax in (medians, betas):

@@ -17,7 +17,7 @@ def stress_figure(fields: dict[str, Any]) -> Figure:
     }
     figure = new_figure(4.4)
     axes = figure.subplots(2, 2, sharex=True, sharey="row", height_ratios=(2, 1))
-    top = max(each.max() for each in maps.values())
+    top = max(stress.max() for stress in maps.values())
     for column, (title, stress) in zip(axes.T, maps.items(), strict=True):
         angles = np.concatenate([[0], (np.arange(stress.shape[1]) + 0.5) * 180 / stress.shape[1], [180]])
         for ax in column:
@@ -34,7 +34,8 @@ def stress_figure(fields: dict[str, Any]) -> Figure:
 
 def pressure_figure(fields: dict[str, Any]) -> Figure:
     figure = new_figure(3.0)
-    ax, heights = figure.subplots(), fields["stations"]["pressure"]
+    ax = figure.subplots()
+    heights = fields["stations"]["pressure"]
     parts = {name: np.array(values) / 1e3 for name, values in fields["pressure"].items()}
     for colour, (name, values) in zip(COLOURS, parts.items(), strict=False):
         ax.plot(values, heights, color=colour, label=name.capitalize())
@@ -46,11 +47,14 @@ def pressure_figure(fields: dict[str, Any]) -> Figure:
 
 def modes_figure(fields: dict[str, Any]) -> Figure:
     """Sections in the plane of the shaking. The wall moves as cos θ, so both sides go the same way."""
-    stations, modes = fields["stations"], fields["modes"]
-    heights, radius = np.array(stations["wall"]), fields["radius"]
+    stations = fields["stations"]
+    modes = fields["modes"]
+    heights = np.array(stations["wall"])
+    radius = fields["radius"]
     figure = new_figure(min(1.0 + 3.0 * heights[-1] / radius / len(modes), 3.6))
     for ax, mode in zip(figure.subplots(1, len(modes), squeeze=False)[0], modes, strict=True):
-        wall, surface = np.array(mode["wall"]), np.array(mode.get("surface", [0.0]))
+        wall = np.array(mode["wall"])
+        surface = np.array(mode.get("surface", [0.0]))
         scale = 0.15 * min(radius, heights[-1]) / (np.abs(np.concatenate([wall, surface])).max() or 1)
         if "surface" in stations:
             across = np.concatenate([-np.array(stations["surface"][::-1]), stations["surface"]])
