@@ -10,8 +10,7 @@ from fragilis.analysis.probes.first_study.init import Started, init
 from fragilis.analysis.probes.floor_motions import FloorResponse, floor_response
 from fragilis.analysis.probes.modal_combination import SpectrumResponse
 from fragilis.analysis.probes.modes import modes
-from fragilis.analysis.probes.pushover import pushover
-from fragilis.analysis.probes.pushover import Pushover
+from fragilis.analysis.probes.pushover import Pushover, pushover
 from fragilis.analysis.probes.site_hazard import hazard
 from fragilis.analysis.probes.spectrum_response import spectrum_response
 from fragilis.analysis.study.column_tests.limits import ColumnTests

@@ -11,5 +11,3 @@ class CampaignError(RuntimeError):
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         logging.getLogger("fragilis").warning("Warning: %s", warning)
-
-

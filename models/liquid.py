@@ -20,5 +20,3 @@ class CoupledModel(Model):
     def hydrostatic_gradient(self) -> float:
         """In Pa for each metre of depth."""
         raise NotImplementedError
-
-

@@ -14,5 +14,3 @@ class Reserve:
     """ΣWδ at the limit, over ΣWδ at first yield."""
     working: dict[str, list[float]]
     """Columns of a table, for a checker."""
-
-

@@ -29,5 +29,3 @@ class Scripted:
     """Whether it sets Rayleigh or modal damping."""
     eigenvalues: tuple[float, ...]
     """All that it asked for, in (rad/s)². Its damping usually comes from them."""
-
-

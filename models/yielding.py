@@ -36,5 +36,3 @@ class Yielding:
 
     hinges: tuple[Hinge, ...]
     guards: tuple[Guard, ...] = ()
-
-

@@ -1,4 +1,4 @@
-"""The layers, and what each may load."""
+"""What each folder may load. The layers themselves are held by import-linter, as set out in pyproject.toml."""
 
 import ast
 import importlib
@@ -8,13 +8,7 @@ import sys
 import pytest
 from helpers import ROOT
 
-MAY_IMPORT = {
-    "motions": set(),
-    "models": set(),
-    "results": {"motions"},
-    "analysis": {"motions", "models", "results"},
-    "scripts": {"motions", "models", "results", "analysis"},
-}
+LAYERS = ("motions", "models", "results", "analysis", "scripts")
 
 
 def imports(path):
@@ -26,17 +20,15 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_a_layer_imports_only_those_below_it(layer):
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_use_the_namespace_and_only_the_backend_loads_opensees(layer):
     files = [path for path in (ROOT / layer).rglob("*.py") if "examples" not in path.parts]
     assert files
     for path in files:
         for name in imports(path):
-            top, _, rest = name.partition(".")
-            assert top not in MAY_IMPORT, f"{path} imports {name} without the namespace"
+            top = name.partition(".")[0]
+            assert top not in LAYERS, f"{path} imports {name} without the namespace"
             assert not top.startswith("opensees"), f"{path}: OpenSees is loaded by models/backend.py alone"
-            if top == "fragilis":
-                assert rest.partition(".")[0] in MAY_IMPORT[layer] | {layer}, f"{path} imports {name}"
 
 
 @pytest.mark.parametrize("layer", ["motions", "models", "results", "analysis"])
@@ -45,7 +37,7 @@ def test_every_public_name_exists_and_is_documented(layer):
     assert all(getattr(package, name).__doc__ for name in package.__all__)
 
 
-@pytest.mark.parametrize("code", ["import fragilis.scripts.cli", "import fragilis.analysis.engines.table"])
+@pytest.mark.parametrize("code", ["import fragilis.scripts.cli", "import fragilis.analysis.engines.running"])
 def test_help_and_workers_start_without_the_heavy_libraries(code):
     check = f"{code}; import sys; print(*{{'pandas', 'matplotlib', 'scipy', 'openseespy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == ""

@@ -1,32 +1,19 @@
 """Repeating one stored run, to look into it."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
 from fragilis.analysis.campaign.recipe import Recipe
 from fragilis.analysis.engines.running import shake
-from fragilis.analysis.engines.table import engines_for
-from fragilis.analysis.probes.replies import outcome_with
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.task import Integration
 from fragilis.analysis.engines.shaking import Shaking
-from fragilis.analysis.engines.task import Task
-from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.workers.child import Fault
+from fragilis.analysis.engines.table import engines_for
+from fragilis.analysis.probes.replies import outcome_with, patience
 from fragilis.analysis.workers.pool import local_pool
-from fragilis.models.demands import Demand, displacement
-from fragilis.models.registry import restore
-from fragilis.models.structure import Command
-from fragilis.models.liquid import CoupledModel
-from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
-from fragilis.motions.record import Motion
 from fragilis.motions.units import Array
 from fragilis.results import store
 from fragilis.results.history import GROUND, SHEAR, SWAY, RunHistory

@@ -7,14 +7,13 @@ from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from fragilis.analysis.campaign.kept_solvers import Choices
 from fragilis.analysis.campaign.preparation import Preparation
 from fragilis.analysis.campaign.progress import progress_display
-from fragilis.analysis.errors import warn
 from fragilis.analysis.campaign.scheduler import Scheduler
-from fragilis.analysis.campaign.kept_solvers import Choices
 from fragilis.analysis.campaign.stored_cases import case_data, corrected_plan, stored_cases
 from fragilis.analysis.campaign.stored_plan import describe, inputs, versions
-from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.errors import CampaignError, warn
 from fragilis.analysis.methods.cases import Case
 from fragilis.analysis.study.loading import as_study
 from fragilis.analysis.study.study import Study

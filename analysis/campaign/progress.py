@@ -1,8 +1,7 @@
 """Showing how far a campaign has come: a bar in a terminal or notebook, and a line now and then in a log."""
 
-import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 

@@ -42,5 +42,3 @@ class Recipe:
         integration = replace(self.integration, corrections=found.corrections)
         shaken = self.model, found.dynamics, self.motion, self.scale
         return Task(*shaken, integration, self.timeout, chosen_solver=self.chosen_solver)
-
-

@@ -7,18 +7,16 @@ from dataclasses import dataclass, field, replace
 from fragilis.analysis.campaign.progress import Report
 from fragilis.analysis.engines.running import integrate
 from fragilis.analysis.errors import CampaignError
-from fragilis.analysis.methods.table import METHODS
 from fragilis.analysis.methods.cases import Case, Request
 from fragilis.analysis.methods.method import Finding, Track
-from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.probes.replies import value_of
+from fragilis.analysis.methods.table import METHODS
+from fragilis.analysis.probes.replies import outcome_of, patience, value_of
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
-from fragilis.analysis.probes.replies import outcome_of
 from fragilis.models.storage import surroundings_of
 from fragilis.results.store import Store, record_fields
-from fragilis.results.store.runs import Outcome, Run, Status
+from fragilis.results.store.runs import Outcome, Run
 
 FAILURES_BEFORE_GIVING_UP = 8
 
@@ -191,5 +189,3 @@ class Scheduler:
                 limit.verdict(outcome) is None for limit in self._case(request).limits
             )
         return outcome
-
-

@@ -8,20 +8,16 @@ from typing import Any
 from fragilis.analysis.campaign.engine_choice import EngineChoice
 from fragilis.analysis.campaign.kept_solvers import with_solver
 from fragilis.analysis.campaign.stored_plan import describe_case, describe_model
-from fragilis.analysis.engines.protocol import Survey
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.task import Integration
+from fragilis.analysis.engines.task import OPENSEES, Integration
 from fragilis.analysis.methods.cases import Case, Specimen, Subject, first_survey
-from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.probes.replies import value_of
+from fragilis.analysis.probes.survey import ask, survey
 from fragilis.analysis.study.loading import validate
 from fragilis.analysis.study.sections import Analysis
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import Pool
-from fragilis.analysis.engines.task import OPENSEES
-from fragilis.analysis.probes.survey import ask
-from fragilis.models.storage import surroundings_of
 from fragilis.models.registry import restore
+from fragilis.models.storage import surroundings_of
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.intensity import IntensityMeasure
@@ -64,7 +60,9 @@ def stored_cases(stored: Store, plan: planned.Plan, pool: Pool, scratch: Path) -
     cases = []
     for index, (case, data) in enumerate(zip(plan.cases, stored.get("cases"), strict=True)):
         study = _study(plan.name, case, data["study"])
-        specimens = engines.assign([(study, specimen) for specimen in _specimens(stored, study, data["specimens"], pool)])
+        specimens = engines.assign(
+            [(study, specimen) for specimen in _specimens(stored, study, data["specimens"], pool)]
+        )
         subjects = [
             Subject(index, specimens[place], motions[motion], motion, intensity, scale)
             for place, motion, intensity, scale in data["subjects"]

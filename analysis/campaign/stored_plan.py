@@ -8,13 +8,12 @@ from importlib.metadata import version
 from typing import Any
 
 from fragilis.analysis.campaign.preparation import Preparation
-from fragilis.analysis.engines.protocol import Survey
-from fragilis.analysis.methods.table import METHODS
 from fragilis.analysis.methods.cases import Case, Specimen, first_survey
+from fragilis.analysis.methods.table import METHODS
+from fragilis.models.backend import opensees_version
+from fragilis.models.demands import Demand
 from fragilis.models.description import description_of
 from fragilis.models.storage import attachments_of
-from fragilis.models.demands import Demand
-from fragilis.models.backend import opensees_version
 from fragilis.results import store
 from fragilis.results.store import plan
 

@@ -1,23 +1,20 @@
 """Checking a campaign's shortcuts and its engine against plain direct integration."""
 
-import math
 from concurrent.futures import as_completed
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 
-from fragilis.analysis.campaign.recipe import Recipe
 from fragilis.analysis.campaign.progress import progress_display
-from fragilis.analysis.probes.replies import outcome_of
+from fragilis.analysis.campaign.recipe import Recipe
 from fragilis.analysis.engines.running import integrate
-from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.workers.pool import local_pool
 from fragilis.analysis.engines.task import OPENSEES
+from fragilis.analysis.probes.replies import outcome_of, patience
+from fragilis.analysis.workers.pool import local_pool
 from fragilis.motions.errors import InputError
 from fragilis.results import store
 from fragilis.results.campaign import Results
-from fragilis.results.store.runs import Outcome, Run
-
+from fragilis.results.store.runs import Outcome
 
 
 def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, *, progress: bool = True) -> Results:

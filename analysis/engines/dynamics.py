@@ -45,5 +45,3 @@ class Influence:
     signals: Array
     at_rest: Array
     layout: Layout
-
-

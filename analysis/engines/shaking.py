@@ -2,21 +2,13 @@
 
 import math
 import time
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
-from fragilis.analysis.engines.dynamics import Dynamics
 from fragilis.analysis.engines.signals import Layout
 from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.trimming import shorten
-from fragilis.models.assembler import Assembler
-from fragilis.models.corrections import Corrections
-from fragilis.models.structure import Command, Model, Structure
-from fragilis.motions.record import Motion
 from fragilis.motions.units import Array, G
 from fragilis.results.store.runs import Outcome, Status
 

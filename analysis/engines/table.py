@@ -1,9 +1,10 @@
 """The engines, in the order that "auto" tries them."""
 
-from fragilis.analysis.engines.protocol import Engine, ReferenceEngine
-from fragilis.models.structure import Model
-from fragilis.models.errors import ModelError
 from pkgutil import resolve_name
+
+from fragilis.analysis.engines.protocol import Engine, ReferenceEngine
+from fragilis.models.errors import ModelError
+from fragilis.models.structure import Model
 
 _BUILT_IN = (
     "coupled.engine:CoupledModes",

@@ -8,21 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from fragilis.analysis.engines.protocol import Survey
-from fragilis.analysis.engines.task import REVISION
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.workers.shared_file import SharedFile
-from fragilis.analysis.engines.task import Task
-from fragilis.analysis.engines.protocol import Engine
+from fragilis.analysis.engines.protocol import Engine, Survey
 from fragilis.analysis.engines.table import engines_for
-from fragilis.analysis.engines.task import OPENSEES
-from fragilis.models.storage import identity_of, identity_text
+from fragilis.analysis.engines.task import OPENSEES, REVISION, Integration, Task
 from fragilis.analysis.study.study import Study
+from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.bound import BoundScript
-from fragilis.models.structure import Command
-from fragilis.models.liquid import CoupledModel
-from fragilis.models.structure import Model
+from fragilis.models.storage import identity_of, identity_text
+from fragilis.models.structure import Command, Model
 from fragilis.motions.hazard.site import SiteHazard
 from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Motion

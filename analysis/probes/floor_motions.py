@@ -19,12 +19,11 @@ from fragilis.analysis.study.loading import Analysable, study_of
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.study.suites import Suites
 from fragilis.analysis.workers.pool import Pool, local_pool
-from fragilis.motions.intensity import IntensityMeasure
 from fragilis.models.piping.piping import Piping
-from fragilis.models.liquid import CoupledModel
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 from fragilis.motions.hazard.spectrum import Spectrum
+from fragilis.motions.intensity import IntensityMeasure
 from fragilis.motions.record import Record
 from fragilis.motions.spectra import response_spectrum
 from fragilis.results.store.runs import Outcome
@@ -85,7 +84,9 @@ def _mean_demands(outcomes: list[Outcome], names: Iterable[str]) -> dict[str, fl
     return {name: float(np.mean([outcome.demands[name] for outcome in outcomes])) for name in names}
 
 
-def _under_floor_spectra(study: Study, motions: dict[str, list[Record]], damping: float, pool: Pool) -> dict[str, float]:
+def _under_floor_spectra(
+    study: Study, motions: dict[str, list[Record]], damping: float, pool: Pool
+) -> dict[str, float]:
     """The piping's demands under the envelope of the floors' mean spectra."""
     (influence,) = influences([study], pool)
     envelope = np.max([_mean_spectrum("", records, damping).sa for records in motions.values()], axis=0)
@@ -123,7 +124,9 @@ def _tasks(study: Study, model: Model, found: Survey, im: float, pool: Pool) -> 
     solver = try_solvers(model, found, study, pool) if wants_a_trial(study, found) else {}
     integration = integration_of(study, found)
     return [
-        Task(model, found.dynamics, motion, im / measure.of(motion), integration, analysis.timeout, chosen_solver=solver)
+        Task(
+            model, found.dynamics, motion, im / measure.of(motion), integration, analysis.timeout, chosen_solver=solver
+        )
         for motion in motions
     ]
 

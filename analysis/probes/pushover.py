@@ -10,28 +10,21 @@ import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
 from fragilis.analysis.engines.direct.ladder import Ladder
-from fragilis.analysis.engines.direct.modal import UNSTABLE
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.modal import analyse_modes
-from fragilis.analysis.engines.direct.nodal import free_mass
+from fragilis.analysis.engines.direct.modal import UNSTABLE, analyse_modes
+from fragilis.analysis.engines.direct.nodal import Nodal, free_mass
 from fragilis.analysis.engines.table import reference_engine
 from fragilis.analysis.errors import warn
 from fragilis.analysis.probes.survey import answer
 from fragilis.analysis.study.cyclic_loading import read_protocol
 from fragilis.analysis.study.loading import Analysable, study_of
 from fragilis.analysis.workers.pool import local_pool
-from fragilis.models.demands import PLAUSIBLE_DRIFT
-from fragilis.motions.errors import InputError
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
+from fragilis.models.demands import PLAUSIBLE_DRIFT
 from fragilis.models.errors import ModelError
 from fragilis.models.script.supports import leader
-from fragilis.models.structure import Command
-from fragilis.models.liquid import CoupledModel
-from fragilis.models.structure import Model
-from fragilis.models.structure import Structure
-from fragilis.models.structure import Sway
-from fragilis.models.structure import configure
+from fragilis.models.structure import Command, Model, Structure, Sway, configure
+from fragilis.motions.errors import InputError
 from fragilis.motions.units import Array
 
 STEPS_TO_LARGEST = 200

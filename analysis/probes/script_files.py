@@ -1,24 +1,19 @@
 """Reading each script's files into its model, by running it once in a worker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import Any
 
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.errors import CampaignError
 from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.study.study import Study, located
+from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
-from fragilis.models.errors import ModelError
 from fragilis.models.script.bound import BoundScript
 from fragilis.models.script.journal import Journal
 from fragilis.models.script.sources import Content
 from fragilis.models.structure import Model
-from fragilis.results.store import StorageError
 
 
 def gather_models(studies: Sequence[Study], pool: Pool) -> list[Model | Reply]:
@@ -61,5 +56,3 @@ def _gather(studies: Sequence[Study], pool: Pool, scratch: Path) -> list[Model |
             files.update({path: contents.setdefault(content.digest, content) for path, content in files.items()})
         gathered.append(reply if isinstance(reply.value, Fault) else reply.value)
     return gathered
-
-

@@ -5,24 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fragilis.analysis.errors import warn
 from fragilis.analysis.engines.protocol import Survey
-from fragilis.analysis.probes.spectrum_response import influences
-from fragilis.analysis.probes.modal_combination import Combined, SpectrumResponse
-from fragilis.analysis.study.loading import Analysable
-from fragilis.analysis.study.loading import study_of
-from fragilis.analysis.probes.survey import survey_all
-from fragilis.analysis.probes.replies import value_of
+from fragilis.analysis.errors import warn
 from fragilis.analysis.probes.survey import answer, survey
-from fragilis.analysis.study.hazard_section import Hazard, Sov
-from fragilis.analysis.study.loading import checked, read_study
-from fragilis.analysis.study.site import spectrum_named
+from fragilis.analysis.study.hazard_section import Hazard
+from fragilis.analysis.study.loading import read_study
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.study.suites import Suites
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models.structure import Model
 from fragilis.motions.hazard.site import SiteHazard
-from fragilis.motions.hazard.spectrum import Spectrum
 
 
 def site_study(path: Path, overrides: Mapping[str, Any]) -> Study:
@@ -53,5 +45,3 @@ def hazard(source: Study | Hazard | str | PathLike[str], out: str | PathLike[str
 
         write_hazard(Path(out), study.name, found)
     return found
-
-

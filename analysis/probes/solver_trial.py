@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.protocol import Survey
+from fragilis.analysis.engines.task import Task
+from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.probes.survey import integration_of
 from fragilis.analysis.study.study import Study
-from fragilis.analysis.probes.replies import patience
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
-from fragilis.motions.record import Motion, Record
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.script.recording import displacements
 from fragilis.models.structure import Command, Model
+from fragilis.motions.record import Motion, Record
 
 SYSTEMS: tuple[Command, ...] = (("SparseSYM",), ("UmfPack",), ("BandGeneral",), ("ProfileSPD",))
 """In order of preference. A later one must be clearly quicker, so that the clock's noise seldom decides."""

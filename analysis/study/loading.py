@@ -14,8 +14,8 @@ from fragilis.analysis.study.paths import with_slashes
 from fragilis.analysis.study.study import Study, located
 from fragilis.models.parameters import Parameters, suggestion
 from fragilis.models.registry import MODELS
-from fragilis.motions.code_pages import check_encoding
 from fragilis.models.structure import Model
+from fragilis.motions.code_pages import check_encoding
 from fragilis.motions.errors import InputError
 from fragilis.motions.text import decoded, read_bytes
 

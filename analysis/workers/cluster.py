@@ -20,8 +20,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fragilis.analysis.errors import warn
-from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.analysis.workers.child import Fault
+from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.sources import Content
@@ -49,7 +49,9 @@ class ClusterPool:
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return max(2 * self._threads, 1)  # twice over, to cover the round trip
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True
+    ) -> Future[Reply]:
         packet, bulky = _pack((function, arguments, leaks))
         reply: Future[Reply] = Future()
         self._send(reply, packet, bulky, timeout, LOSSES_BORNE)

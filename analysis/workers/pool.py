@@ -18,7 +18,9 @@ class Pool(Protocol):
     def size(self) -> int:
         """How many calls can run at once."""
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True
+    ) -> Future[Reply]:
         """Call a function in some worker process. A worker is replaced after so many calls that may leak memory."""
 
     def close(self) -> None:
@@ -35,7 +37,9 @@ class LocalPool:
         self._lock = threading.Lock()
         self._closed = False
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True) -> Future[Reply]:
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True
+    ) -> Future[Reply]:
         return self._threads.submit(lambda: self._own_worker().call(function, arguments, timeout, leaks))
 
     def _own_worker(self) -> Worker:

@@ -10,5 +10,3 @@ class SharedFile:
 
     path: Path
     digest: str
-
-

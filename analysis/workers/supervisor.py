@@ -59,7 +59,9 @@ class Worker:
         self._closed = False
         self._lock = threading.RLock()
 
-    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float | None, leaks: bool = True) -> Reply:
+    def call(
+        self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float | None, leaks: bool = True
+    ) -> Reply:
         """Call a function in the process. A call is blamed for a death only if it happens twice."""
         for _ in range(2):
             started = time.perf_counter()

@@ -12,8 +12,9 @@ from fragilis.models.containment.containment_parameters import SHELL_KEYS, Conta
 from fragilis.models.containment.ductility import drift_reserve
 from fragilis.models.limits import LimitState
 from fragilis.models.listing import listing
+from fragilis.models.reserve import Reserve
 from fragilis.models.sketch import box, circle, label, polygon
-from fragilis.models.structure import Model, Reserve, Structure
+from fragilis.models.structure import Model, Structure
 
 
 class Containment(ContainmentParameters, Model):

@@ -6,7 +6,7 @@ import numpy as np
 
 from fragilis.models.containment.shear import Backbones
 from fragilis.models.containment.stick import Level, element_lengths
-from fragilis.models.structure import Reserve
+from fragilis.models.reserve import Reserve
 
 
 def drift_reserve(

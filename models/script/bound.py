@@ -33,12 +33,8 @@ from fragilis.models.script.script_run import ScriptRun, is_tcl
 from fragilis.models.script.shadow import Shadow
 from fragilis.models.script.sources import Content, Sources
 from fragilis.models.script.stand_in_records import record_text
-from fragilis.models.structure import DEFAULT_SOLVER
-from fragilis.models.structure import Damping
 from fragilis.models.scripted import Scripted
-from fragilis.models.structure import Structure
-from fragilis.models.structure import Sway
-from fragilis.models.structure import as_assembled
+from fragilis.models.structure import DEFAULT_SOLVER, Damping, Structure, Sway, as_assembled
 
 _DAMPING_COMMANDS = {"rayleigh", "region", "damping", "modalDamping", "modalDampingQ"}
 

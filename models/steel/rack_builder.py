@@ -13,13 +13,8 @@ from fragilis.models.steel.frame import ACROSS, ALONG, POISSON, Frame, Spring
 from fragilis.models.steel.pipe_run import PipeRun
 from fragilis.models.steel.rack_parameters import PipeRackParameters
 from fragilis.models.steel.sections import Section, section
-from fragilis.models.structure import Command
-from fragilis.models.structure import Damping
-from fragilis.models.yielding import Guard
-from fragilis.models.structure import Structure
-from fragilis.models.structure import Sway
-from fragilis.models.yielding import Yielding
-from fragilis.models.structure import apply_gravity
+from fragilis.models.structure import Command, Damping, Structure, Sway, apply_gravity
+from fragilis.models.yielding import Guard, Yielding
 
 STUB = 0.05
 # Times the member's 6EI/L. Much stiffer, and direct integration converges badly. The member is stiffened to make up

@@ -6,8 +6,9 @@ from typing import Any, ClassVar, Self
 
 from fragilis.models.backend import OpenSees
 from fragilis.models.limits import LimitState
+from fragilis.models.liquid import CoupledModel
 from fragilis.models.sketch import box, label
-from fragilis.models.structure import GRAVITY, CoupledModel, Structure
+from fragilis.models.structure import GRAVITY, Structure
 from fragilis.models.tank.tank_builder import TankBuilder
 from fragilis.models.tank.tank_parameters import THIN, TankParameters
 

@@ -6,10 +6,9 @@ python -m fragilis.scripts.benchmarks.bridge
 from dataclasses import replace
 from pathlib import Path
 
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import Bridge
 from fragilis.models.backend import OpenSees, Tags

@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.methods.ida import Lattice
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import Pier
 from fragilis.models.limits import PRESETS
 from fragilis.motions import Record, load_records, pga

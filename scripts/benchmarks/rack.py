@@ -8,13 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from fragilis.analysis import load_study
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.workers.shared_file import SharedFile
-from fragilis.analysis.engines.task import Task
-from fragilis.analysis.engines.running import integrate
 from fragilis.analysis.engines.hinges.engine import HingeModes
+from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.workers.pool import local_pool
+from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.models import PipeRack
 from fragilis.models.structure import Model
 from fragilis.motions import load_records, pga

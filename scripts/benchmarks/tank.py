@@ -12,9 +12,8 @@ import numpy as np
 from fragilis.analysis import Study, load_study
 from fragilis.analysis.engines.coupled.cache import modes_of
 from fragilis.analysis.engines.coupled.stepping import ModalShaking
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.running import integrate
+from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.study.random_variables import latin_hypercube
 from fragilis.analysis.workers.pool import local_pool
 from fragilis.models import Tank

@@ -101,6 +101,7 @@ def test_one_bent_of_the_default_can_be_changed(tmp_path):
     assert [bent.height for bent in bents.values()] == [7, 5, 5.2, 5.2, 5] and bents["bent6"].spiral_pitch == 0.305
 
 
+@pytest.mark.slow
 def test_the_example_with_short_records(tmp_path):
     examples.copy("bridge", tmp_path)
     write_records(tmp_path / "records", 4, seconds=1.5)

@@ -6,8 +6,8 @@ from helpers import LINEAR_PIER, decay_ratio, history, quake, shake
 from pydantic import ValidationError
 from scipy import optimize, signal
 
-from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.probes.pushover import push
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import ModelError, Pier
 from fragilis.models.concrete import fibres
 from fragilis.models.concrete.mander import confined_concrete

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.analysis.probes.pushover import push
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.study.loading import validate
 from fragilis.models import Pipe, PipeRack, opensees
 from fragilis.models.steel.frame import Frame

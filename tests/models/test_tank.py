@@ -9,10 +9,9 @@ from fragilis.analysis import Study, modes, pushover
 from fragilis.analysis.engines.coupled.cache import modes_of
 from fragilis.analysis.engines.coupled.stepping import CoupledShaking, ModalShaking
 from fragilis.analysis.engines.coupled.system import Modes, System
-from fragilis.analysis.probes.survey import survey
-from fragilis.analysis.engines.task import Integration
 from fragilis.analysis.engines.shaking import Shaking
-from fragilis.analysis.engines.task import Task
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.study.loading import validate
 from fragilis.models import ModelError, Tank
 from fragilis.models.tank.buckling import ElephantFoot
@@ -99,6 +98,7 @@ def test_static_stresses_match_shell_theory():
     assert -(inside + outside) / 2 == pytest.approx(own_weight, rel=0.01)
 
 
+@pytest.mark.slow
 def test_halving_the_elements_hardly_moves_the_peak_stress():
     peaks = [
         reduced(Tank(mesh={"refinement": each, "rings": 6}), quake(1)).run().demands["von_mises"] for each in (1, 2)
@@ -127,6 +127,7 @@ def test_sloshing_height_matches_potential_flow_and_can_peak_after_the_record():
         {"fill_height": 0.0, "roof_mass": 2e5},
     ],
 )
+@pytest.mark.slow
 def test_both_engines_agree(changes):
     tank, record = Tank(**SMALL | changes), quake(2, seconds=1.5)
     fast, (slow, _) = reduced(tank, record, max_step=0.01).run(), direct(tank, record, max_step=0.01)
@@ -137,6 +138,7 @@ def test_both_engines_agree(changes):
     assert (fast.places["von_mises"], fast.times["von_mises"]) == (slow.places["von_mises"], slow.times["von_mises"])
 
 
+@pytest.mark.slow
 def test_free_decay_in_opensees_recovers_both_ratios():
     tank = Tank(**SMALL, damping=0.03, convective_damping=0.02)
     period = modes_of(tank).period

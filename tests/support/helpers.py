@@ -13,10 +13,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.engines.direct.stepping import DirectShaking
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.engines.task import Task
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import Pier
 from fragilis.motions import Record, pga
 from fragilis.motions.record import Motion

@@ -11,8 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fragilis.analysis.engines.direct.modal import TRIAL_STEP
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.nodal import update_elements
+from fragilis.analysis.engines.direct.nodal import Nodal, update_elements
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.models.coupling import Coupling
 from fragilis.models.demands import Signal

@@ -18,10 +18,9 @@ import numpy as np
 from scipy.linalg import block_diag, eigh
 
 from fragilis.analysis.engines.coupled.matrices import extract
-from fragilis.analysis.engines.dynamics import Dynamics
-from fragilis.analysis.engines.dynamics import Mode
-from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.modal import rounded
+from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.dynamics import Dynamics, Mode
 from fragilis.analysis.engines.signals import Layout
 from fragilis.models.backend import opensees
 from fragilis.models.demands import Signal

@@ -13,10 +13,8 @@ from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.corrections import FIXED_PENALTIES, PENALTIES, Corrections
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command
-from fragilis.models.structure import Model
 from fragilis.models.scripted import Scripted
-from fragilis.models.structure import configure
+from fragilis.models.structure import Command, Model, configure
 from fragilis.models.ties import tangled_nodes
 
 SAME_EIGENVALUE = 0.01

@@ -52,5 +52,3 @@ def _check_sideways(nodal: Nodal, modal: Modal, structure: Structure) -> list[st
         f"A load of {load:.3g} along the shaking stays on through every earthquake. If it is a pushover's, take it out."
     )
     return [warning] if load > 1e-3 * weight else []
-
-

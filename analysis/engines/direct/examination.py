@@ -1,32 +1,21 @@
 """Building a model once before its campaign: to find its faults, its modes and what to draw."""
 
 import hashlib
-import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
-from fragilis.analysis.engines.dynamics import Dynamics
-from fragilis.analysis.engines.direct.modal import Modal
-from fragilis.analysis.engines.dynamics import Mode
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.modal import analyse_modes
 from fragilis.analysis.engines.direct.doubts import doubts
+from fragilis.analysis.engines.direct.modal import Modal, analyse_modes
+from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.protocol import Survey
-from fragilis.models.description import warnings_of
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
-from fragilis.models.corrections import Corrections
 from fragilis.models.demands import Demand
-from fragilis.models.script.bound import BoundScript
-from fragilis.models.script.model import USUAL_G
-from fragilis.models.structure import Command
-from fragilis.models.liquid import CoupledModel
-from fragilis.models.structure import Model
-from fragilis.models.structure import Structure
-from fragilis.models.yielding import Yielding
+from fragilis.models.description import warnings_of
+from fragilis.models.structure import Command, Model, Structure
 from fragilis.models.ties import tied_pairs
 
 MODES_DRAWN = 3

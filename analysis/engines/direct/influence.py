@@ -1,30 +1,19 @@
 """What each mode of a model adds to its demands."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
-from fragilis.analysis.engines.direct.modal import TRIAL_STEP
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.modal import analyse_modes
-from fragilis.analysis.engines.direct.nodal import free_mass
+from fragilis.analysis.engines.direct.modal import TRIAL_STEP, analyse_modes
+from fragilis.analysis.engines.direct.nodal import Nodal, free_mass
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.analysis.engines.dynamics import Influence
 from fragilis.analysis.engines.signals import Layout
-from fragilis.analysis.probes.script_files import gather_models
-from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.probes.replies import value_of
-from fragilis.analysis.study.study import Study
-from fragilis.analysis.workers.pool import Pool
 from fragilis.models.assembler import Assembler
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Command
-from fragilis.models.liquid import CoupledModel
-from fragilis.models.structure import Model
-from fragilis.models.structure import Structure
-from fragilis.models.structure import configure
+from fragilis.models.structure import Command, Model, Structure, configure
 from fragilis.motions.units import Array
 
 USUAL_DAMPING = 0.05
@@ -92,5 +81,3 @@ class _Reader:
         """Signals under the weight of these masses, sideways. The total acceleration, 1 g in this shape, opposes it."""
         plus, minus = (self._read(size * self.g * masses, -size * self.g * shape) for size in (NUDGE, -NUDGE))
         return (plus - minus) / (2 * NUDGE)
-
-

@@ -83,5 +83,3 @@ def free_mass(nodal: Nodal, direction: int) -> Array:
     mass = nodal.mass_times(nodal.along(direction))
     fixed = {node for node in nodal.ops.getFixedNodes() if direction in nodal.ops.getFixedDOFs(node)}
     return mass * [node not in fixed or dof != direction for node, dof in nodal.dofs]
-
-

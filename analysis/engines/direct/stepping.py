@@ -8,8 +8,8 @@ from fragilis.analysis.engines.direct.ladder import Ladder
 from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.readings import Readings
 from fragilis.analysis.engines.shaking import Shaking
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.signals import Layout
+from fragilis.analysis.engines.task import Task
 from fragilis.models.backend import opensees
 from fragilis.models.structure import Command, Structure, configure
 from fragilis.motions.units import Array

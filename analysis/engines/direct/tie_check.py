@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.nodal import free_mass
+from fragilis.analysis.engines.direct.nodal import Nodal, free_mass
 from fragilis.models.structure import Command, Structure, configure
 from fragilis.models.ties import (
     Combination,

@@ -15,13 +15,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fragilis.analysis.engines.direct.modal import TRIAL_STEP
-from fragilis.analysis.engines.direct.nodal import Nodal
-from fragilis.analysis.engines.direct.nodal import update_elements
+from fragilis.analysis.engines.direct.nodal import Nodal, update_elements
 from fragilis.models.demands import Probe, Signal
-from fragilis.models.yielding import Hinge
-from fragilis.models.structure import Structure
-from fragilis.models.yielding import Yielding
-from fragilis.models.structure import configure
+from fragilis.models.structure import Structure, configure
+from fragilis.models.yielding import Hinge, Yielding
 from fragilis.motions.units import Array
 
 NUDGE = 1e-8  # m or rad: far short of any yield, and far above round-off

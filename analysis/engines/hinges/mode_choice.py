@@ -6,18 +6,16 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from fragilis.analysis.engines.dynamics import Dynamics
 from fragilis.analysis.engines.direct.nodal import Nodal
+from fragilis.analysis.engines.dynamics import Dynamics
 from fragilis.analysis.engines.hinges.matrices import Matrices, extract, moment
 from fragilis.analysis.engines.hinges.reduction import Reduction, factorised
 from fragilis.analysis.engines.hinges.stepping import ReducedShaking
-from fragilis.analysis.engines.task import Integration
-from fragilis.analysis.engines.task import Task
 from fragilis.analysis.engines.signals import Layout
+from fragilis.analysis.engines.task import Integration, Task
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
-from fragilis.models.structure import Model
-from fragilis.models.structure import Structure
+from fragilis.models.structure import Model, Structure
 from fragilis.models.yielding import Yielding
 from fragilis.motions.record import Motion, Record
 from fragilis.motions.units import Array

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from fragilis.analysis.methods.sov.hooks import linear_limit_of, reserve_of
 from fragilis.analysis.probes.modal_combination import Combined
-from fragilis.models.structure import Model
 from fragilis.models.reserve import Reserve
+from fragilis.models.structure import Model
 from fragilis.results.store.runs import Limit
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fragilis.analysis.engines.dynamics import Influence
-from fragilis.analysis.probes.spectrum_response import influences
-from fragilis.analysis.methods.sov.hooks import capacity_variables_of
 from fragilis.analysis.methods.cases import Case
 from fragilis.analysis.methods.sov.capacity import Capacity, capacity
+from fragilis.analysis.methods.sov.hooks import capacity_variables_of
 from fragilis.analysis.probes.modal_combination import Combined
+from fragilis.analysis.probes.spectrum_response import influences
 from fragilis.analysis.study import variations
 from fragilis.analysis.study.site import spectrum_named
 from fragilis.analysis.study.study import Study

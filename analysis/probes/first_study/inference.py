@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.analysis.engines.direct.correcting import find_corrections
-from fragilis.analysis.engines.direct.nodal import Nodal
 from fragilis.analysis.engines.direct.modal import analyse_modes
-from fragilis.analysis.engines.direct.nodal import free_mass
+from fragilis.analysis.engines.direct.nodal import Nodal, free_mass
 from fragilis.analysis.probes.first_study.storeys import Point, column_line, floor_levels, storey_heights
 from fragilis.analysis.probes.first_study.units import Gravity, infer_gravity
 from fragilis.models.assembler import Assembler

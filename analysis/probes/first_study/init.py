@@ -9,16 +9,12 @@ from fragilis.analysis.errors import warn
 from fragilis.analysis.probes.first_study.inference import Examination, examine
 from fragilis.analysis.probes.first_study.study_text import account, study_text, to_fill_in
 from fragilis.analysis.probes.first_study.units import Gravity
-from fragilis.analysis.probes.script_files import gather_models
-from fragilis.analysis.probes.replies import patience
-from fragilis.analysis.probes.replies import value_of
 from fragilis.analysis.probes.survey import answer
-from fragilis.models.script.bound import BoundScript
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import local_pool
+from fragilis.models.script.bound import BoundScript
 from fragilis.models.script.model import Script
 from fragilis.models.script.python_files import split_reference
-from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
 
 SUFFIXES = (".py", ".tcl", ".ipynb")

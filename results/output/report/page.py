@@ -107,7 +107,7 @@ def write_page(
         recording_count=recordings,
         method=prose.method_text(case, len({run.motion for run in runs[0]}) or len(plan.motions)),
         intervals=prose.interval_text(case, recordings),
-        integration=prose.integration_text(case, plan.model["reduced_modes"], plan.model["dynamics"]),
+        integration=prose.integration_text(case, plan.model),
         damping=prose.damping_text(plan.model["dynamics"]),
         study=json.dumps(plan.study, indent=2, ensure_ascii=False)[:50_000],
     )

@@ -76,21 +76,22 @@ def interval_text(case: Case, recordings: int) -> str:
     )
 
 
-def integration_text(case: Case, reduced_modes: int, dynamics: dict[str, Any]) -> str:
-    analysis = case.analysis
+def _engine_text(model: dict[str, Any]) -> str:
+    """Empty for OpenSees. Format 1 did not keep the engine's own sentence, only the size of a reduction."""
+    if "engine" in model or not model["reduced_modes"]:
+        return model.get("engine", "")
+    return f"The OpenSees model was reduced to {model['reduced_modes']} modes and a static remainder."
+
+
+def integration_text(case: Case, model: dict[str, Any]) -> str:
+    analysis, dynamics = case.analysis, model["dynamics"]
     if case.method == "sov":
         return ""
     scheme = " ".join(map(str, analysis["solver"]["integrator"] or ()))
     caps = " or ".join(f"{edp} passed {cap:g}" for edp, cap in analysis["collapse"].items())
-    sentences = ["Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else ".")]
-    if reduced_modes:
-        sentences = [
-            f"The OpenSees model was reduced to {reduced_modes} modes and Ritz vectors, its hinges and a static "
-            "remainder. Any run that this could not follow is listed under another engine below."
-        ]
+    directly = "Runs were integrated directly in OpenSees" + (f", with the integrator {scheme}." if scheme else ".")
+    sentences = [_engine_text(model) or directly]
     if dynamics["longest_step"]:
-        if reduced_modes:
-            sentences = [f"The OpenSees model was reduced to {reduced_modes} coupled modes and a static remainder."]
         step = analysis["max_step"] or dynamics["longest_step"]
         sentences.append(
             f"Each whole record, and the free motion after it, was integrated in steps of at most {step:.2g} s."

@@ -169,6 +169,7 @@ def test_after_a_full_disk_the_same_command_finishes(gated):
     assert "6 analyses were run" in finish(command, gate, out)
 
 
+@pytest.mark.slow
 def test_worker_memory_is_flat_over_2000_runs(tmp_path):
     """Even for a script that leaks 100 kB a run, which would come to 200 MB."""
     (tmp_path / "model").mkdir()

@@ -14,8 +14,8 @@ from scripted import DAMPING, SHORT, TOWER, bound, peak, quietly, spectral_displ
 from tied import HANDLERS, TIES, tied_script
 
 from fragilis.analysis import load_study, resume
-from fragilis.analysis.probes.survey import survey
 from fragilis.analysis.probes.pushover import push
+from fragilis.analysis.probes.survey import survey
 from fragilis.models import ModelError, opensees
 from fragilis.models.backend import opensees_version
 from fragilis.models.demands import Demand, displacement

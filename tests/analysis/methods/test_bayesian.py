@@ -94,6 +94,7 @@ def test_bad_settings_are_refused_before_anything_is_stored(tmp_path, bayesian, 
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_example_with_short_records(tmp_path):
     examples.copy("piping", tmp_path)
     write_records(tmp_path / "records", 5, seconds=3.0)

@@ -200,6 +200,7 @@ def test_a_random_strength_needs_no_run_of_its_own_and_gives_the_closed_form(tmp
     assert results.fragility["median"][0] == pytest.approx(fit_stripes(failed.index, 60, failed).median, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_tank_campaign_with_classes(tmp_path):
     groups = {"one": "quake0", "two": "quake[12]", "none": "missing*"}
     study = tank_study(STRENGTH | MODULUS, {"groups": groups}, form={"check": "monte_carlo", "samples": 20})
@@ -226,6 +227,7 @@ def test_a_tank_campaign_with_classes(tmp_path):
     assert (peak["von_mises"], peak["time"]) == pytest.approx((row["von_mises"], row["von_mises_time"]))
 
 
+@pytest.mark.slow
 def test_verify_repeats_a_tanks_run_in_opensees(tmp_path):
     quietly(
         tank_study({}, {"records": quakes(1, seconds=1.0)}, method="stripes", levels=[0.4], max_step=0.01), tmp_path

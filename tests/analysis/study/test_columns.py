@@ -128,6 +128,7 @@ def test_a_squat_pier_with_little_spiral_is_warned_of_shear():
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_pier_matches_the_flexural_cantilevers():
     every = read_specimens(DATA / "columns")
     table, _ = validation.run_tests(validation.flexural_cantilevers(every))

@@ -1,8 +1,8 @@
 import pytest
 
 from fragilis.analysis import Analysis, Study, load_study
-from fragilis.analysis.study.loading import parse_setting
 from fragilis.analysis.study.cyclic_loading import read_protocol
+from fragilis.analysis.study.loading import parse_setting
 from fragilis.models import LimitState, Pier
 from fragilis.motions import InputError
 

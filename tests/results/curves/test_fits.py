@@ -162,6 +162,7 @@ def simulated_curve(method, random):
 
 
 @pytest.mark.parametrize("method", ["stripes", "states", "ida", "cloud"])
+@pytest.mark.slow
 def test_ninety_percent_intervals_hold_the_true_median(method):
     random = np.random.default_rng(2014)
     curves = [simulated_curve(method, random) for _ in range(400)]

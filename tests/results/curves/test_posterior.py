@@ -75,6 +75,7 @@ def test_twin_components_count_as_one():
     assert discounted(twins, np.arange(24)).weight == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_nine_times_in_ten():
     curves = [trial(seed, particles=500).curve for seed in range(200)]
     assert 0.85 <= np.mean([curve.median_low < MEDIAN < curve.median_high for curve in curves]) <= 0.95
