@@ -66,7 +66,9 @@ def test_the_manuals_additions(tmp_path, trial):
     for layer in ("analysis", "models", "motions", "results"):
         shutil.copytree(ROOT / layer, package / layer)
     (package / "__init__.py").touch()
-    tower, its_line, engine, engines_line = blocks(ROOT / "docs" / "architecture.md", "py")
+    page = ROOT / "docs" / "architecture.md"
+    tower, its_line, engine = blocks(page, "py")
+    engines_line = blocks(page, "text")[-1]
     add(package / "models", "water_tower.py", tower, "registry.py", "_BUILT_IN = {\n", its_line)
     if trial is ENGINE_TRIAL:
         add(package / "analysis" / "engines", "first_mode.py", engine, "table.py", ':Direct",\n', engines_line)
