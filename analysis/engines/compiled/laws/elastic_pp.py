@@ -9,6 +9,7 @@ from fragilis.analysis.engines.compiled.unsupported import Unsupported
 from fragilis.motions.units import Array
 
 STATE = 1  # the plastic strain
+ROUND_OFF = 2.220446049250313e-16  # a strain this close to yield has yielded
 
 
 def parameters(arguments: Sequence[Any]) -> list[float]:
@@ -39,4 +40,5 @@ def respond(parameters: Array, committed: Array, trial: Array, strain: float) ->
     elastic = modulus * (strain - parameters[3] - committed[0])
     stress = min(max(elastic, parameters[2]), parameters[1])
     trial[0] = committed[0] + (elastic - stress) / modulus
-    return stress, modulus if stress == elastic else 0.0
+    margin = min(parameters[1] - elastic, elastic - parameters[2])
+    return stress, modulus if margin >= modulus * ROUND_OFF else 0.0
