@@ -22,13 +22,15 @@ class Layout:
         width = 0
         for name, demand in demands.items():
             if id(demand.signals) not in shared:
-                shared[id(demand.signals)] = slice(width, width := width + len(demand.signals))
+                shared[id(demand.signals)] = slice(width, width + len(demand.signals))
+                width += len(demand.signals)
             self.columns[name] = shared[id(demand.signals)]
 
     @staticmethod
     def signals(demands: Mapping[str, Demand]) -> list[Signal]:
         """The signal of each column."""
-        return [signal for own in {id(d.signals): d.signals for d in demands.values()}.values() for signal in own]
+        distinct = {id(demand.signals): demand.signals for demand in demands.values()}
+        return [signal for signals in distinct.values() for signal in signals]
 
     def of(self, name: str, block: Array) -> Array:
         return block[:, self.columns[name]]

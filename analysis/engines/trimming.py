@@ -32,9 +32,8 @@ def shorten(
 
     periods = np.array([shortest_period, *(period * factor for factor in SOFTENING)])
     whole = _peaks(ground, dt, periods, damping)
-    for first, last, skip in dict.fromkeys(
-        [(start, end, stride), (0, end, stride), (start, end, 1), (0, None, stride)]
-    ):
+    shortcuts = [(start, end, stride), (0, end, stride), (start, end, 1), (0, None, stride)]
+    for first, last, skip in dict.fromkeys(shortcuts):
         kept = ground[:, first:last:skip]
         if np.allclose(_peaks(kept, dt * skip, periods, damping), whole, rtol=ALLOWED_ERROR, atol=0):
             return kept, dt * skip, first

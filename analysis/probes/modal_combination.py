@@ -27,9 +27,10 @@ class SpectrumResponse:
 
 def modal_correlation(periods: Array, damping: Array) -> Array:
     """Der Kiureghian's (1981) coefficients for the complete quadratic combination."""
-    r, own, other = periods[:, None] / periods, damping[:, None], damping
-    above = 8 * np.sqrt(own * other) * (own + r * other) * r**1.5
-    return above / ((1 - r**2) ** 2 + 4 * own * other * r * (1 + r**2) + 4 * (own**2 + other**2) * r**2)
+    r = periods[:, None] / periods
+    zeta_i, zeta_j = damping[:, None], damping
+    numerator = 8 * np.sqrt(zeta_i * zeta_j) * (zeta_i + r * zeta_j) * r**1.5
+    return numerator / ((1 - r**2) ** 2 + 4 * zeta_i * zeta_j * r * (1 + r**2) + 4 * (zeta_i**2 + zeta_j**2) * r**2)
 
 
 class Combined:
@@ -60,11 +61,11 @@ class Combined:
             if rigid[mode] and period <= 1 / RIGID and spectrum.periods[0] <= 1.01 / RIGID and self.rigid_sa:
                 continue
             nearest = np.abs(np.log(np.maximum(spectrum.periods, 1e-3) / period)).argmin()
-            own = np.abs(influence.signals[:, mode]).max(axis=0) * spectrum.sa[nearest]
+            modal_peaks = np.abs(influence.signals[:, mode]).max(axis=0) * spectrum.sa[nearest]
             moved = [
                 name
                 for name, columns in influence.layout.columns.items()
-                if own[columns].max() > SHARE_THAT_MATTERS * self.signals[columns].max()
+                if modal_peaks[columns].max() > SHARE_THAT_MATTERS * self.signals[columns].max()
             ]
             if ratio >= MASS_THAT_MATTERS or (moved and not rigid[mode]):
                 reason = f"moves {ratio:.0%} of the mass" if ratio >= MASS_THAT_MATTERS else f"matters to {moved[0]}"
@@ -77,7 +78,7 @@ class Combined:
         """At each place. Where a demand takes several signals, their peaks are joined with the worst signs."""
         layout = self.influence.layout
         width, columns = layout.width(name), layout.columns[name]
-        rest, reach = (each[columns].reshape(-1, width) for each in (self.influence.at_rest, self.signals))
+        rest, reach = (signals[columns].reshape(-1, width) for signals in (self.influence.at_rest, self.signals))
         corners = np.array(list(product((-1.0, 1.0), repeat=width)))[:, None]
         return layout.at_places(name, rest + scale * corners * reach, slice(None)).max(axis=0)
 
@@ -88,19 +89,24 @@ class Combined:
         def excess(logarithm: float) -> float:
             return float(self.peaks(name, np.exp(logarithm)).max()) / limit - 1
 
-        if excess(-20) >= 0 or excess(20) <= 0:
-            return 0.0 if excess(-20) >= 0 else np.inf
+        if excess(-20) >= 0:
+            return 0.0
+        if excess(20) <= 0:
+            return np.inf
         return float(np.exp(brentq(excess, -20, 20, xtol=1e-10)))
 
     def response(self) -> SpectrumResponse:
         influence, columns = self.influence, self.influence.layout.columns
         peaks = {name: self.peaks(name) for name in columns}
-        kept = [each[self.inside] for each in (influence.periods, influence.mass_ratios, influence.damping)]
-        rows = [*np.array([*kept, self.sa]).T.tolist(), [0.0, max(1 - float(kept[1].sum()), 0.0), 0.0, self.rigid_sa]]
+        mass_ratios = influence.mass_ratios[self.inside]
+        missing_mass = max(1 - float(mass_ratios.sum()), 0.0)
+        table = np.array([influence.periods[self.inside], mass_ratios, influence.damping[self.inside], self.sa])
+        rows = [*table.T.tolist(), [0.0, missing_mass, 0.0, self.rigid_sa]]
         signals = np.abs(np.concatenate([self.modal, self.rigid[:, None]], axis=1)).max(axis=0)
         modes = [
             dict(zip(("period", "mass_ratio", "damping", "sa"), row, strict=True))
-            | {"demands": {name: float(own[where].max()) for name, where in columns.items()}}
-            for row, own in zip(rows, signals, strict=True)
+            | {"demands": {name: float(modal_peaks[where].max()) for name, where in columns.items()}}
+            for row, modal_peaks in zip(rows, signals, strict=True)
         ]
-        return SpectrumResponse({name: max(float(own.max()), 0.0) for name, own in peaks.items()}, peaks, modes)
+        demands = {name: max(float(at_places.max()), 0.0) for name, at_places in peaks.items()}
+        return SpectrumResponse(demands, peaks, modes)

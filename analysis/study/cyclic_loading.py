@@ -27,7 +27,8 @@ def read_protocol(path: Path) -> tuple[list[float], bool]:
     )
     name = next(name for name in table.columns if _COLUMN.fullmatch(name))
     unit = re.search(r"%|percent|[mc]m\b", table.headers[name].lower())
-    return (table.numbers(name) * (_FACTORS[unit[0]] if unit else 1)).tolist(), name.startswith("drift")
+    factor = _FACTORS[unit[0]] if unit else 1
+    return (table.numbers(name) * factor).tolist(), name.startswith("drift")
 
 
 def _bare_list(path: Path, text: str) -> list[float]:
@@ -36,7 +37,8 @@ def _bare_list(path: Path, text: str) -> list[float]:
         cell = line.partition("#")[0].strip(' \t",;')
         if not cell:
             continue
-        if (value := number(cell)) is None:
+        value = number(cell)
+        if value is None:
             raise InputError(
                 f"{path}, line {line_number}: {cell[:40]!r} is not a number. Give one displacement a line, "
                 "or a table with a column named displacement or drift"

@@ -99,12 +99,16 @@ class Hazard(Parameters):
     @field_validator("control_frequencies")
     @classmethod
     def _check_controls(cls, given: tuple[Any, ...]) -> tuple[Any, ...]:
-        controls = tuple(re.sub(r"\s", "", each.lower()) if isinstance(each, str) else each for each in given)
-        for each in controls:
-            match = isinstance(each, str) and CONTROL.fullmatch(each)
-            number = isinstance(each, int | float) and not isinstance(each, bool) and 0 < each < 1e6
-            if not (number or each == "pga" or (match and float(match[3] or 1))):
-                raise ValueError(f'{each!r} is not a frequency. Write Hz as a number, or "pga", "f1", "f2" or "f1/1.5"')
+        controls = tuple(
+            re.sub(r"\s", "", control.lower()) if isinstance(control, str) else control for control in given
+        )
+        for control in controls:
+            match = isinstance(control, str) and CONTROL.fullmatch(control)
+            number = isinstance(control, int | float) and not isinstance(control, bool) and 0 < control < 1e6
+            if not (number or control == "pga" or (match and float(match[3] or 1))):
+                raise ValueError(
+                    f'{control!r} is not a frequency. Write Hz as a number, or "pga", "f1", "f2" or "f1/1.5"'
+                )
         return controls
 
     @field_validator("ground_motion")
@@ -134,7 +138,7 @@ class Hazard(Parameters):
 
     @field_serializer("spectra", when_used="json")
     def _name_spectra(self, given: dict[str, Any]) -> dict[str, str]:
-        return {name: getattr(each, "name", each) for name, each in given.items()}
+        return {name: getattr(spectrum, "name", spectrum) for name, spectrum in given.items()}
 
 
 class Select(Parameters):

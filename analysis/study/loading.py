@@ -109,12 +109,13 @@ def _depth(value: Any) -> int:
 def _defaults_reached(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The default bents, pipes or branches, where a key of one of them is set: the others must stay."""
     model = tables["model"] if isinstance(tables.get("model"), dict) else {}
-    kind, found = MODELS.get(str(overrides.get("model.type", model.get("type")))), {}
+    kind = MODELS.get(str(overrides.get("model.type", model.get("type"))))
+    found = {}
     for name, field in kind.model_fields.items() if kind else ():
         default = field.get_default(call_default_factory=True)
         entries = tuple(f"model.{name}.{entry}." for entry in default) if isinstance(default, dict) else ()
         if name not in model and any(key.replace('"', "").startswith(entries) for key in overrides):
-            found[f"model.{name}"] = {entry: own.model_dump() for entry, own in default.items()}
+            found[f"model.{name}"] = {entry: table.model_dump() for entry, table in default.items()}
     return found
 
 
@@ -178,9 +179,8 @@ def checked(kind: type[Table], given: Any, name: str) -> Table:
     try:
         return kind.model_validate(given)
     except ValidationError as error:
-        raise InputError(
-            "\n".join(located(None, name, located(None, *_explain(each))) for each in error.errors())
-        ) from None
+        lines = [located(None, name, located(None, *_explain(problem))) for problem in error.errors()]
+        raise InputError("\n".join(lines)) from None
 
 
 def _explain(problem: ErrorDetails) -> tuple[str, str]:

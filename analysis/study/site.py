@@ -51,7 +51,7 @@ class Site:
 
     def _paths(self, patterns: Sequence[str]) -> list[Path]:
         folder = self.study.folder
-        found = (sorted(glob.glob(each, root_dir=folder)) or [each] for each in patterns)  # noqa: PTH207
+        found = (sorted(glob.glob(pattern, root_dir=folder)) or [pattern] for pattern in patterns)  # noqa: PTH207
         return [folder / name for names in found for name in names]
 
     @cached_property
@@ -86,16 +86,18 @@ class Site:
 
     @cached_property
     def _integral(self) -> HazardIntegral:
-        own = self.settings
-        sources = [self._source(name, given) for name, given in own.sources.items()]
-        bins = Bins(own.magnitude_bin, own.distance_bin)
-        return HazardIntegral(sources, self._model, bins, own.truncation or math.inf, own.max_distance or math.inf)
+        settings = self.settings
+        sources = [self._source(name, given) for name, given in settings.sources.items()]
+        bins = Bins(settings.magnitude_bin, settings.distance_bin)
+        return HazardIntegral(
+            sources, self._model, bins, settings.truncation or math.inf, settings.max_distance or math.inf
+        )
 
     @cached_property
     def _stated_spectra(self) -> dict[float | None, Spectrum]:
-        own = self.settings
+        settings = self.settings
         with self._blaming("hazard.uhs"):
-            return files.read_spectra(self.study.folder / own.uhs, UHS, own.site) if own.uhs else {}
+            return files.read_spectra(self.study.folder / settings.uhs, UHS, settings.site) if settings.uhs else {}
 
     @cached_property
     def _years(self) -> float | None:
@@ -115,13 +117,15 @@ class Site:
 
     def _uniform(self, curves: list[HazardCurve]) -> Spectrum | None:
         stated, years = self._stated_spectra, self._years
-        if same := [spectrum for own, spectrum in stated.items() if files.same_years(own, years or 0)]:
+        if same := [spectrum for its_years, spectrum in stated.items() if files.same_years(its_years, years or 0)]:
             return same[0]
         if stated:
             first = next(iter(stated.values()))
             levels = np.array([spectrum.at(first.periods) for spectrum in stated.values()]).T
             rates = 1 / np.array(list(stated), dtype=float)
-            curves = [HazardCurve.of(p, own, rates) for p, own in zip(first.periods.tolist(), levels, strict=True)]
+            curves = [
+                HazardCurve.of(period, row, rates) for period, row in zip(first.periods.tolist(), levels, strict=True)
+            ]
         assert years
         with self._blaming("hazard.return_period"):
             sa = [curve.level(years) for curve in curves]
@@ -133,10 +137,12 @@ class Site:
             return []
         periods = [survey.dynamics.period] if survey else []
         for mode in survey.modes if survey else ():
-            periods += [mode.period] * (mode.period < 0.999 * periods[-1] and mode.mass_ratio >= LEAST_MASS)
+            if mode.period < 0.999 * periods[-1] and mode.mass_ratio >= LEAST_MASS:
+                periods.append(mode.period)
         controls = []
         for given in self.settings.control_frequencies or ("f1" if survey else "pga",):
-            if match := isinstance(given, str) and CONTROL.fullmatch(given):
+            match = CONTROL.fullmatch(given) if isinstance(given, str) else None
+            if match:
                 if int(match[1]) > len(periods):
                     lack = (
                         f"the model has {len(periods)} modes that move 1% of its mass"
@@ -153,23 +159,24 @@ class Site:
     def _stated_deaggregation(self, control: float, warnings: list[str]) -> Deaggregation:
         paths = files.for_site(self._paths(self.settings.deaggregation), self.settings.site)
         read = [files.read_deaggregations(path) for path in paths]
-        stated = [(years, each) for by_years in read for years, own in by_years.items() for each in own]
+        stated = [(years, table) for by_years in read for years, tables in by_years.items() for table in tables]
         years = self._years or stated[0][0] or 0
-        if not (matching := [each for own, each in stated if files.same_years(own, years)]):
-            known = ", ".join(dict.fromkeys(f"{own:,.0f}" for own, _ in stated))
+        matching = [table for its_years, table in stated if files.same_years(its_years, years)]
+        if not matching:
+            known = ", ".join(dict.fromkeys(f"{its_years:,.0f}" for its_years, _ in stated))
             raise InputError(f"it is for {known} years, not {years:,.0f}. Set hazard.return_period")
 
-        def apart(each: Deaggregation) -> float:
-            ratio = max(each.period, 0.01) / max(control, 0.01)
-            return NEAR_PERIOD if math.isnan(each.period) else max(ratio, 1 / ratio)
+        def apart(table: Deaggregation) -> float:
+            ratio = max(table.period, 0.01) / max(control, 0.01)
+            return NEAR_PERIOD if math.isnan(table.period) else max(ratio, 1 / ratio)
 
         nearest = min(matching, key=apart)
         if apart(nearest) > NEAR_PERIOD:
-            known = ", ".join(period_text(each.period) for each in matching)
+            known = ", ".join(period_text(table.period) for table in matching)
             raise InputError(f"it is for {known}, and none is near {period_text(control)}. Set control_frequencies")
         if apart(nearest) > SAME_PERIOD:
-            own = "that names no period" if math.isnan(nearest.period) else f"for {period_text(nearest.period)}"
-            warnings.append(f"The deaggregation {own} stands for that at {period_text(control)}.")
+            which = "that names no period" if math.isnan(nearest.period) else f"for {period_text(nearest.period)}"
+            warnings.append(f"The deaggregation {which} stands for that at {period_text(control)}.")
         return replace(nearest, period=control)
 
     def _own_spectra(self) -> dict[str, Spectrum]:
@@ -187,15 +194,17 @@ class Site:
         return spectra
 
     def hazard(self, survey: Survey | None, seed: int) -> SiteHazard:
-        own, controls, warnings = self.settings, self._controls(survey), list[str]()
+        settings = self.settings
+        controls = self._controls(survey)
+        warnings: list[str] = []
         curves = self._curves(controls)
         try:
             uniform = self._uniform([curve for curve in curves if curve.kind == "sa"])
         except InputError as error:
             # Curves that are there for the risk alone need not reach the default return period.
             if (
-                own.return_period
-                or own.uhs
+                settings.return_period
+                or settings.uhs
                 or controls
                 or self.study.motions.select
                 or self.study.analysis.method == "sov"
@@ -209,30 +218,41 @@ class Site:
                 if not uniform:
                     raise InputError("conditional spectra need hazard curves of Sa")
                 level = float(uniform.at(control))
-            with self._blaming("hazard.deaggregation" if own.deaggregation else "hazard"):
-                found = self._integral.deaggregate(control, level) if own.sources else None
-                deaggregations.append(found := found or self._stated_deaggregation(control, warnings))
-                kept = [each for each in found.scenarios if each.share >= own.least_share] or found.scenarios[:1]
+            with self._blaming("hazard.deaggregation" if settings.deaggregation else "hazard"):
+                computed = self._integral.deaggregate(control, level) if settings.sources else None
+                deaggregation = computed or self._stated_deaggregation(control, warnings)
+                deaggregations.append(deaggregation)
+                scenarios = deaggregation.scenarios
+                kept = [scenario for scenario in scenarios if scenario.share >= settings.least_share] or scenarios[:1]
                 shape = np.union1d(self._periods, controls), control, level
                 single.append(conditional_spectrum(f"SCMS{number}", self._model, kept[:1], *shape))
-                multiple.append(conditional_spectrum(f"MCMS{number}", self._model, kept, *shape, own.scenario_spread))
-            if (share := sum(each.share for each in kept)) < 0.5:
+                multiple.append(
+                    conditional_spectrum(f"MCMS{number}", self._model, kept, *shape, settings.scenario_spread)
+                )
+            share = sum(scenario.share for scenario in kept)
+            if share < 0.5:
                 warnings.append(f"MCMS{number} holds only {share:.0%} of the hazard. Lower hazard.least_share.")
-        if own.deaggregation and own.ground_motion == BUILT_IN_MODEL:
+        if settings.deaggregation and settings.ground_motion == BUILT_IN_MODEL:
             warnings.append(f"The conditional spectra take their shape from {self._model.name}, not the site study.")
 
-        spectra = {each.name: each for each in (uniform, *single, *multiple) if each}
-        spectra |= self._own_spectra() | {DESIGN: rg160(own.design_pga)}
-        simulated = {each.name: each.simulate(own.simulations, seed).tolist() for each in (*single, *multiple)}
+        spectra = {spectrum.name: spectrum for spectrum in (uniform, *single, *multiple) if spectrum}
+        spectra |= self._own_spectra() | {DESIGN: rg160(settings.design_pga)}
+        simulated = {
+            spectrum.name: spectrum.simulate(settings.simulations, seed).tolist() for spectrum in (*single, *multiple)
+        }
         years = self._years if uniform else None
         return SiteHazard(years, self._origin(), curves, spectra, deaggregations, simulated, None, warnings)
 
     def _origin(self) -> str:
-        own = self.settings
-        if not own.sources:
-            return ", ".join(Path(name).name for name in (*own.curves, own.uhs, *own.deaggregation) if name)
-        count, cut = len(own.sources), f"cut at {own.truncation:g} σ" if own.truncation else "not truncated"
-        return f"{count} source{'s' * (count > 1)} of point ruptures and {self._model.name}, with its scatter {cut}"
+        settings = self.settings
+        if not settings.sources:
+            return ", ".join(
+                Path(name).name for name in (*settings.curves, settings.uhs, *settings.deaggregation) if name
+            )
+        count = len(settings.sources)
+        noun = "sources" if count > 1 else "source"
+        cut = f"cut at {settings.truncation:g} σ" if settings.truncation else "not truncated"
+        return f"{count} {noun} of point ruptures and {self._model.name}, with its scatter {cut}"
 
     def select(self, study: Study, hazard: SiteHazard, motions: list[Motion], first_period: float | None) -> Selection:
         settings = study.motions.select

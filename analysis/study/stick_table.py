@@ -46,19 +46,20 @@ def read_stick(path: Path) -> list[dict[str, Any]]:
         for key, (name, size) in columns.items()
     }
     rows = [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
-    first = int(not (rows[0]["area"] or rows[0]["inertia"]) or not rows[0]["height"])
-    base = below = rows[0]["height"] if first else 0.0
+    has_base_row = not (rows[0]["area"] or rows[0]["inertia"]) or not rows[0]["height"]
+    first = 1 if has_base_row else 0
+    base = rows[0]["height"] if has_base_row else 0.0
     for index in range(1, len(rows)):
         if rows[index]["height"] <= rows[index - 1]["height"]:
             raise table.error(index, "this level is not above the one before. List the levels from the lowest up")
     for index, row in list(enumerate(rows))[first:]:
-        if faulty := [key for key, value in row.items() if value < 0 and key != "height"] + [
-            key for key in ("area", "inertia") if not row[key]
-        ]:
+        faulty = [key for key, value in row.items() if value < 0 and key != "height"]
+        faulty += [key for key in ("area", "inertia") if not row[key]]
+        if faulty:
             raise table.error(index, f"{faulty[0]} must be positive. A row's section is that of the element below it")
         if not table.columns[columns["mass"][0]][index]:
             raise table.error(index, "the mass is empty. For a node with none, write 0")
-        if row["height"] <= below:
+        if row["height"] <= base:
             raise table.error(index, "this level is not above the base. Give the base a first row, with no section")
     if len(rows) == first:
         raise InputError(f"{path}: there is no level above the base")

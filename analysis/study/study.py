@@ -149,13 +149,15 @@ class Study(Parameters):
         states = self._states()
 
         def resolved(key: tuple[str, str], above: tuple[tuple[str, str], ...]) -> Limit:
-            (preset, name), state, parts = key, states[key], []
+            preset, name = key
+            state = states[key]
+            parts: list[Limit] = []
             where = "limit_states.presets" if preset else f"limit_states.{name}.any_of"
             for wanted in state.any_of:
                 matches = [other for other in states if wanted in (other[1], ":".join(other))]
                 if not matches:
                     advice = (
-                        "Add a preset of drift limits" if preset else suggestion(wanted, (each for _, each in states))
+                        "Add a preset of drift limits" if preset else suggestion(wanted, (known for _, known in states))
                     )
                     raise key_error(where, f"{name} needs a limit state named {wanted!r}. {advice}")
                 if set(matches) & {key, *above}:
@@ -165,13 +167,14 @@ class Study(Parameters):
             return Limit(name, state.edp or "", state.limit or 1.0, preset, *conventions, tuple(dict.fromkeys(parts)))
 
         whole = [resolved(key, ()) for key in states]
-        own = [
+        split = whole if self.limit_states.by_member else []
+        by_member = [
             replace(limit, edp=edp, preset=f"{limit.preset}/{member}", on_collapse="censor", member=member)
-            for limit in whole * self.limit_states.by_member
+            for limit in split
             for member, edp in _member_demands(self.model, limit.edp).items()
         ]
-        order = list(dict.fromkeys(limit.preset for limit in own))
-        return whole + sorted(own, key=lambda limit: order.index(limit.preset))
+        order = list(dict.fromkeys(limit.preset for limit in by_member))
+        return whole + sorted(by_member, key=lambda limit: order.index(limit.preset))
 
     def error(self, key: str, message: str) -> InputError:
         """An error that names this study's file and a key in it."""

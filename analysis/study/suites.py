@@ -45,8 +45,9 @@ class Suites:
         if every is None:
             options = settings.model_dump(include={"dt", "units", "column", "skip_rows", "encoding"})
             try:
-                found, own = load_records(settings.records, folder=self.study.folder, **options), settings.process
-                records = [processed(record, own.baseline, own.band, own.dt) for record in found]
+                found = load_records(settings.records, folder=self.study.folder, **options)
+                process = settings.process
+                records = [processed(record, process.baseline, process.band, process.dt) for record in found]
                 every = pair_components(records) if components == 2 else [Motion((record,)) for record in records]
             except InputError as error:
                 raise self.study.error("motions.records", str(error)) from None
@@ -57,7 +58,8 @@ class Suites:
     def hazard(self, study: Study, survey: Survey | None, selecting: bool = True) -> SiteHazard:
         site = next((site for site in self._sites if site.study.hazard == study.hazard), None)
         if site is None:
-            self._sites.append(site := Site(study))
+            site = Site(study)
+            self._sites.append(site)
         found = site.hazard(survey, study.analysis.seed)
         if study.motions.select and selecting:
             selection = site.select(study, found, self.candidates(study), survey.dynamics.period if survey else None)
@@ -70,8 +72,10 @@ class Suites:
             return Suite({}, {}, self.hazard(study, survey, selecting=False))
         motions = self.candidates(study)
         hazard = self.hazard(study, survey) if study.hazard or study.motions.select else None
-        scales = dict(zip(own.names, own.scales, strict=True)) if hazard and (own := hazard.selection) else {}
-        motions, groups = self._classed(study.motions, [each for each in motions if not scales or each.name in scales])
+        selection = hazard.selection if hazard else None
+        scales = dict(zip(selection.names, selection.scales, strict=True)) if selection else {}
+        chosen = [motion for motion in motions if not scales or motion.name in scales]
+        motions, groups = self._classed(study.motions, chosen)
         for motion in motions:
             if motion not in self.numbers:
                 self.numbers[motion] = len(self.numbers)
@@ -82,11 +86,16 @@ class Suites:
         if not settings.groups:
             return motions, {}
         try:
-            groups = {name: own[: settings.per_group] for name, own in classify(motions, settings.groups).items()}
+            groups = {
+                name: members[: settings.per_group] for name, members in classify(motions, settings.groups).items()
+            }
         except InputError as error:
             raise self.study.error("motions.groups", str(error)) from None
-        for name, own in groups.items():
-            if len(own) < (settings.per_group or 1):
-                count = f"only {len(own)} of the {settings.per_group} records asked for" if own else "no records"
-                self.warnings[f"The class {name} has {count}{'' if own else ', so the average leaves it out'}."] = None
-        return [motion for own in groups.values() for motion in own], groups
+        for name, members in groups.items():
+            if len(members) < (settings.per_group or 1):
+                count = (
+                    f"only {len(members)} of the {settings.per_group} records asked for" if members else "no records"
+                )
+                effect = "" if members else ", so the average leaves it out"
+                self.warnings[f"The class {name} has {count}{effect}."] = None
+        return [motion for members in groups.values() for motion in members], groups

@@ -23,7 +23,7 @@ def fields(model: CoupledModel, tasks: Sequence[Task]) -> dict[str, Any]:
     """As plain data, under whichever of these runs stresses the wall most."""
     modes = modes_of(model, tasks[0].prepared)
     system, layout, profiles = modes.system, modes.system.layout, modes.system.profiles
-    task = max(tasks, key=lambda each: ModalShaking(each, modes).response.peak(MAPPED, each.scale).value)
+    task = max(tasks, key=lambda run: ModalShaking(run, modes).response.peak(MAPPED, run.scale).value)
     shaking = ModalShaking(task, modes)
     peak = shaking.response.peak(MAPPED, task.scale)
     heights = profiles["stress"][0]
@@ -47,13 +47,14 @@ def fields(model: CoupledModel, tasks: Sequence[Task]) -> dict[str, Any]:
         "worst": on_faces(modes.at_rest + parts.sum(axis=0)),
         "stations": {name: stations for name, (stations, _) in profiles.items()},
         "modes": [
-            vars(modes.mode(n)) | {name: _plain(modes.outputs[n, own]) for name, (_, own) in profiles.items()}
+            vars(modes.mode(n)) | {name: _plain(modes.outputs[n, columns]) for name, (_, columns) in profiles.items()}
             for n in drawn
         ],
     }
     if "pressure" in system.profiles:
         stations, columns = profiles["pressure"]
-        side = 1 if peak.place // 2 % len(found["worst"][0]) < len(found["worst"][0]) / 2 else -1
+        angles = len(found["worst"][0])
+        side = 1 if peak.place // 2 % angles < angles / 2 else -1
         convective = np.append(modes.convective, False)
         found["pressure"] = {
             "hydrostatic": _plain(model.hydrostatic_gradient() * (stations[-1] - np.array(stations))),

@@ -54,12 +54,16 @@ def extract(nodal: Nodal, structure: Structure, signals: Sequence[Signal]) -> Ma
             moved_by[node].add(column)
     strained_by = {tag: set().union(*(moved_by[node] for node in ops.eleNodes(tag))) for tag in ops.getEleTags()}
     sources = [{(probe.command == "nodeDisp", probe.arguments[0]) for probe in signal} for signal in signals]
-    felt = [set().union(*((moved_by if at_node else strained_by)[tag] for at_node, tag in own)) for own in sources]
-    by_element, by_signal = (_incidence(each, len(shapes)) for each in (list(strained_by.values()), felt))
+    felt = [
+        set().union(*((moved_by if at_node else strained_by)[tag] for at_node, tag in places)) for places in sources
+    ]
+    by_element = _incidence(list(strained_by.values()), len(shapes))
+    by_signal = _incidence(felt, len(shapes))
     neighbours = (by_element.T @ by_element).toarray() > 0
     colours = _colours(neighbours.astype(float) @ neighbours + (by_signal.T @ by_signal).toarray() > 0)
 
-    readings, still = Readings(ops, signals, (direction,)), np.zeros((1, 1))
+    readings = Readings(ops, signals, (direction,))
+    still = np.zeros((1, 1))
     readings.take()
     at_rest = readings.block(still)[0]
     stiffness, mass = np.zeros((2, len(shapes), len(shapes)))
@@ -87,7 +91,15 @@ def extract(nodal: Nodal, structure: Structure, signals: Sequence[Signal]) -> Ma
     for node in coupling.surface_nodes:
         on_surface[nodal.index[node, 1]] = ops.nodeMass(node, 1)
     surface_mass = basis.multiply(basis).T @ on_surface
-    return Matrices(stiffness, mass, surface_mass, -basis.T @ inertia, float(influence @ inertia), rows, at_rest)
+    return Matrices(
+        stiffness=stiffness,
+        mass=mass,
+        surface_mass=surface_mass,
+        load=-basis.T @ inertia,
+        solid_mass=float(influence @ inertia),
+        rows=rows,
+        at_rest=at_rest,
+    )
 
 
 def _incidence(groups: Sequence[set[int]], width: int) -> Any:

@@ -27,7 +27,8 @@ class ModalShaking(Shaking):
 
     def __init__(self, task: Task, modes: Modes, keep_history: bool = False) -> None:
         super().__init__(replace(task, scale=1.0), modes.system.layout, modes.system.g, keep_history)
-        dynamics, self.scale = task.dynamics, task.scale
+        self.scale = task.scale
+        dynamics = task.dynamics
         after = IMPULSIVE_PERIODS_AFTER * dynamics.period + SLOSHING_PERIODS_AFTER * dynamics.sloshing_period
         unit = np.pad(self.ground[0], (0, math.ceil(after / self.dt)))
         self.response = _unit_response(modes, unit.tobytes(), self.dt)
@@ -78,7 +79,8 @@ class CoupledShaking(DirectShaking):
         dynamics = self.task.dynamics
         self._advance(math.ceil(IMPULSIVE_PERIODS_AFTER * dynamics.period / self.dt))
         if dynamics.sloshing_period:
-            self._long_from, self._long_step = self.steps, dynamics.sloshing_period / STEPS_IN_A_WAVE
+            self._long_from = self.steps
+            self._long_step = dynamics.sloshing_period / STEPS_IN_A_WAVE
             self.step = self._long_step
             self.ops.algorithm(*self.ladder.algorithm)  # so that it factorises again
             self._advance(SLOSHING_PERIODS_AFTER * STEPS_IN_A_WAVE)

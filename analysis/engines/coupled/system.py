@@ -71,23 +71,26 @@ class System:
         with_mass = int(np.count_nonzero(np.diag(found.mass[u, u])))  # rotations have none, and follow the rest
         masses, solid = masses[-with_mass:], solid[:, -with_mass:]
         compliances, liquid = _diagonalised(found.mass[p, p], found.stiffness[p, p])
-        root, push = np.sqrt(compliances), solid.T @ found.stiffness[u, p] @ liquid
+        root = np.sqrt(compliances)
+        push = solid.T @ found.stiffness[u, p] @ liquid
         on_liquid = liquid.T @ found.load[p]
         return cls(
-            np.block([[np.diag(masses) + push @ push.T, -push * root], [-(push * root).T, np.diag(compliances)]]),
-            np.concatenate([solid.T @ found.load[u] - push @ on_liquid, root * on_liquid]),
-            with_mass,
-            block_diag(solid, liquid / root),
-            count,
-            found.surface_mass,
-            found.solid_mass + float(on_liquid @ on_liquid),
-            found.rows,
-            found.at_rest,
-            np.array([_is_kinematic(signal) for signal in signals]),
-            Layout(structure.demands),
-            profiles,
-            (structure.damping.ratio, coupling.convective_damping),
-            structure.g,
+            inertia=np.block(
+                [[np.diag(masses) + push @ push.T, -push * root], [-(push * root).T, np.diag(compliances)]]
+            ),
+            load=np.concatenate([solid.T @ found.load[u] - push @ on_liquid, root * on_liquid]),
+            solid=with_mass,
+            shapes=block_diag(solid, liquid / root),
+            solid_shapes=count,
+            surface_mass=found.surface_mass,
+            total_mass=found.solid_mass + float(on_liquid @ on_liquid),
+            rows=found.rows,
+            at_rest=found.at_rest,
+            kinematic=np.array([_is_kinematic(signal) for signal in signals]),
+            layout=Layout(structure.demands),
+            profiles=profiles,
+            damping=(structure.damping.ratio, coupling.convective_damping),
+            g=structure.g,
         )
 
     @cached_property

@@ -21,7 +21,8 @@ NUDGE = 1e-4  # g; small enough to leave a nonlinear model on its tangent
 
 
 def influence(model: Model, solver: dict[str, Command], seed: int = 0) -> Influence:
-    ops, corrections = opensees(), find_corrections(model, solver, seed).corrections
+    ops = opensees()
+    corrections = find_corrections(model, solver, seed).corrections
     with model.built(Assembler(corrections)) as structure:
         structure = replace(structure, solver={**structure.solver, **solver})
         nodal = Nodal(ops)
@@ -61,7 +62,8 @@ class _Reader:
         self.ops, self.g, self.tag = opensees(), structure.g, structure.free_tag
         step: dict[str, Command] = {"algorithm": ("Linear", "-factorOnce"), "integrator": ("LoadControl", 0.0)}
         configure(self.ops, {**structure.solver, **TRIAL_STEP, **step}, "Static")
-        self.nodal, self.ground = Nodal(self.ops), np.zeros((len(structure.directions), 1))
+        self.nodal = Nodal(self.ops)
+        self.ground = np.zeros((len(structure.directions), 1))
         self.readings = Readings(self.ops, Layout.signals(structure.demands), structure.directions)
         self.ops.timeSeries("Constant", self.tag)
         self.at_rest = self._read(*np.zeros((2, len(self.nodal.dofs))))

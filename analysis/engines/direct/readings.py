@@ -42,5 +42,6 @@ class Readings:
         arrays = [np.array(buffer, float).reshape(len(buffer), -1) for buffer in self._buffers.values()]
         for buffer in self._buffers.values():
             buffer.clear()
-        values = np.hstack(arrays)[:, np.cumsum([0, *(each.shape[1] for each in arrays)])[self._sources] + self._items]
+        first_columns = np.cumsum([0, *(array.shape[1] for array in arrays)])
+        values = np.hstack(arrays)[:, first_columns[self._sources] + self._items]
         return np.add.reduceat((values + ground.T @ self._ground_share) * self._weights, self._starts, axis=1)

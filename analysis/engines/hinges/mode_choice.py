@@ -30,41 +30,35 @@ COLUMNS_AT_ONCE = 128
 def reduce(model: Model, structure: Structure, dynamics: Dynamics) -> Reduction:
     """Reduce the model that stands in OpenSees."""
     assert isinstance(structure.yielding, Yielding)
-    layout, hinges, guards = Layout(structure.demands), structure.yielding.hinges, structure.yielding.guards
+    layout = Layout(structure.demands)
+    hinges, guards = structure.yielding.hinges, structure.yielding.guards
     signals = [*({moment(hinge): 1.0} for hinge in hinges), *(guard.signal for guard in guards)]
     matrices = extract(Nodal(opensees()), structure, signals + layout.signals(structure.demands))
     solver = _Solver(matrices)
-    strength, bounds = (
-        np.array([hinge.strength for hinge in hinges]),
-        np.array([[g.low for g in guards], [g.high for g in guards]]),
-    )
+    strength = np.array([hinge.strength for hinge in hinges])
+    bounds = np.array([[guard.low for guard in guards], [guard.high for guard in guards]])
+    moments = matrices.at_rest[: len(hinges)]
     loads = matrices.at_rest[len(hinges) : len(signals)]
-    if (np.abs(matrices.at_rest[: len(hinges)]) >= strength).any() or (
-        (loads <= bounds[0]) | (loads >= bounds[1])
-    ).any():
+    if (np.abs(moments) >= strength).any() or ((loads <= bounds[0]) | (loads >= bounds[1])).any():
         raise ModelError("it yields under gravity alone")
     empty = np.zeros(0)
-    hardening, names = np.array([hinge.hardening for hinge in hinges]), tuple(guard.what for guard in guards)
     fixed = Reduction(
-        empty,
-        empty,
-        empty,
-        matrices.stiffness,
-        matrices.rows.tocsr(),
-        matrices.plastic_rows.tocsc(),
-        matrices.at_rest,
-        strength,
-        hardening,
-        bounds,
-        names,
-        layout,
-        structure.g,
+        eigenvalues=empty,
+        participation=empty,
+        modal=empty,
+        stiffness=matrices.stiffness,
+        rows=matrices.rows.tocsr(),
+        plastic_rows=matrices.plastic_rows.tocsc(),
+        at_rest=matrices.at_rest,
+        strength=strength,
+        hardening=np.array([hinge.hardening for hinge in hinges]),
+        guard_bounds=bounds,
+        guard_names=tuple(guard.what for guard in guards),
+        layout=layout,
+        g=structure.g,
     )
-    enough = _enough_modes(
-        solver,
-        fixed,
-        Task(model, dynamics, _trial_motion(dynamics, len(structure.directions)), 1.0, Integration(False)),
-    )
+    trial = Task(model, dynamics, _trial_motion(dynamics, len(structure.directions)), 1.0, Integration(False))
+    enough = _enough_modes(solver, fixed, trial)
     return replace(enough)  # a copy, without what the trials cached
 
 
@@ -180,8 +174,8 @@ def _enough_modes(solver: _Solver, fixed: Reduction, trial: Task) -> Reduction:
 
     def demands(reduction: Reduction) -> Array:
         runs = (
-            ReducedShaking(replace(trial, scale=first_yield * each), reduction, guarded=False).run()
-            for each in (0.9, TRIAL_OVERLOAD)
+            ReducedShaking(replace(trial, scale=first_yield * overload), reduction, guarded=False).run()
+            for overload in (0.9, TRIAL_OVERLOAD)
         )
         return np.array([list(outcome.demands.values()) for outcome in runs])
 
@@ -190,7 +184,8 @@ def _enough_modes(solver: _Solver, fixed: Reduction, trial: Task) -> Reduction:
         count = min(2 * count, size)
         more = solver.with_modes(fixed, count)
         after = demands(more)
-        accuracy, negligible = np.array([[each.accuracy, each.negligible] for each in fixed.layout.demands.values()]).T
+        tolerances = [[demand.accuracy, demand.negligible] for demand in fixed.layout.demands.values()]
+        accuracy, negligible = np.array(tolerances).T
         if np.allclose(before, after, accuracy, 0):
             break
         if count >= MOST_MODES:

@@ -54,8 +54,7 @@ class Reduction:
         """
         if hinge not in self._remainders:
             # A hinge's row is kB, so it is also the load that its plastic rotation applies.
-            static = (
-                self.rows @ self._solve(self.rows[[hinge]].toarray()[0]) + self.plastic_rows[:, [hinge]].toarray()[:, 0]
-            )
+            load = self.rows[[hinge]].toarray()[0]
+            static = self.rows @ self._solve(load) + self.plastic_rows[:, [hinge]].toarray()[:, 0]
             self._remainders[hinge] = static - (np.asarray(self.modal[:, hinge]) / self.eigenvalues) @ self.modal
         return self._remainders[hinge]

@@ -30,7 +30,8 @@ class ReducedShaking(Shaking):
         self._first_signal = self._hinges + len(reduction.guard_names)
         self._damping = task.dynamics.rayleigh[0] if task.dynamics.rayleigh else 0.0
         self._compliance = 1 / (4 / self.dt**2 + 2 * self._damping / self.dt + np.asarray(reduction.eigenvalues))
-        self._state, self._rotation = np.zeros((3, reduction.eigenvalues.size)), np.zeros(0)
+        self._state = np.zeros((3, reduction.eigenvalues.size))
+        self._rotation = np.zeros(0)
         self._watched = np.zeros(0, dtype=int)
         # Single precision halves the time of the product that gives the outputs. The stepping is in double.
         self._outputs, self._output_offset = reduction.modal.astype(np.float32), reduction.at_rest.astype(np.float32)
@@ -46,9 +47,8 @@ class ReducedShaking(Shaking):
         coupling = np.ascontiguousarray(reduction.modal[:, watched].T)
         rows = [reduction.remainder(hinge) for hinge in watched.tolist()]
         self._outputs = np.vstack([self._outputs, *rows[len(rows) - hinges.size :]], dtype=np.float32)
-        among = np.array([row[watched] for row in rows]).reshape(len(rows), len(rows)) - np.diag(
-            reduction.hardening[watched]
-        )
+        moments = np.array([row[watched] for row in rows]).reshape(len(rows), len(rows))
+        among = moments - np.diag(reduction.hardening[watched])
         resistance = -among - (coupling * self._compliance) @ coupling.T
         self._matrices = (
             np.array(reduction.at_rest[watched]),
@@ -63,7 +63,8 @@ class ReducedShaking(Shaking):
         load = np.ascontiguousarray(-self.ground_at(self.steps + 1, count).T @ reduction.participation.T)
         at_rest = reduction.at_rest[: self._hinges]
         while True:
-            state, rotation, history = self._state.copy(), self._rotation.copy(), np.empty((count, len(self._outputs)))
+            state, rotation = self._state.copy(), self._rotation.copy()
+            history = np.empty((count, len(self._outputs)))
             taken = advance(load, self.dt, self._damping, self._compliance, state, rotation, *self._matrices, history)
             outputs: Any = history[:taken].astype(np.float32) @ self._outputs
             outputs += self._output_offset

@@ -33,9 +33,8 @@ def prepare(case: Case, pool: Pool) -> list[dict[str, Any]]:
     found = _earlier(case) | _stated(case)
     if missing := [number for number in range(len(case.limits)) if number not in found]:
         found |= _linear(case, missing, pool)
-    median = math.exp(
-        np.median([math.log(each["prior"]["median"]) for each in found.values()] or math.log(USUAL_MEDIAN))
-    )
+    log_medians = [math.log(finding["prior"]["median"]) for finding in found.values()]
+    median = math.exp(np.median(log_medians or math.log(USUAL_MEDIAN)))
     vague = {"source": "vague", "prior": {"median": median, **VAGUE}}
     findings = [{"limit": number, **found.get(number, vague)} for number in range(len(case.limits))]
     stripes_allowed(replace(case, findings=findings))
@@ -62,7 +61,8 @@ def _stated(case: Case) -> Found:
 
 def _earlier(case: Case) -> Found:
     study, key = case.study, "analysis.bayesian.prior_from"
-    if not (folder := study.analysis.bayesian.prior_from):
+    folder = study.analysis.bayesian.prior_from
+    if not folder:
         return {}
     try:
         curves = Results(study.folder / folder).fragility.dropna(subset=["median", "median_low", "median_high"])
@@ -94,17 +94,17 @@ def _linear(case: Case, numbers: list[int], pool: Pool) -> Found:
     try:
         separation = Separation(case, pool)
         spectra = _unit_spectra(case, separation.nominal.influence.periods.max())
-        median = Spectrum(
-            "of the records", spectra[0].periods, np.exp(np.log([each.sa for each in spectra]).mean(axis=0))
-        )
+        median_sa = np.exp(np.log([spectrum.sa for spectrum in spectra]).mean(axis=0))
+        median = Spectrum("of the records", spectra[0].periods, median_sa)
         for number in filter(separation.can_give, numbers):
             capacity = separation.capacity(number, median)
-            factors = np.array([separation.capacity(number, each).factor for each in spectra])
+            factors = np.array([separation.capacity(number, spectrum).factor for spectrum in spectra])
             if not (np.isfinite(factors) & (factors > 0)).all():
                 continue
             rows = separation.betas(number, median, capacity)
-            for row in (row for row in rows if row["moves"] == "spectrum" and factors.size > 2):
-                row["beta_r"] = float(np.log(factors).std(ddof=1))
+            for row in rows:
+                if row["moves"] == "spectrum" and factors.size > 2:
+                    row["beta_r"] = float(np.log(factors).std(ddof=1))
             rows.append({"variable": "nonlinearity", "beta_r": 0.0, "beta_u": NONLINEARITY})
             beta_r, beta_u = (math.hypot(*(row[kind] for row in rows)) for kind in KINDS)
             betas = [{key: row[key] for key in ("variable", *KINDS)} for row in rows]

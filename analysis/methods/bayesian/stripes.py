@@ -18,11 +18,13 @@ LATTICE = np.array([float(f"{level:.3g}") for level in 2 ** (np.arange(-80, 81) 
 def stripes_allowed(case: Case) -> int:
     budget, size = case.study.analysis.bayesian.budget, len(case.subjects)
     linear = any(finding["source"] == "linear" for finding in case.findings)
-    if budget is not None and budget < size + linear:
+    least = size + 1 if linear else size
+    if budget is not None and budget < least:
+        after = " after the linear analysis" if linear else ""
         raise case.study.error(
             "analysis.bayesian.budget",
-            f"{budget} is below one stripe, which takes {size} runs{' after the linear analysis' * linear}. "
-            f"Allow at least {size + linear}, or use fewer records",
+            f"{budget} is below one stripe, which takes {size} runs{after}. "
+            f"Allow at least {least}, or use fewer records",
         )
     return min(DEFAULT_STRIPES if budget is None else (budget - linear) // size, MOST_STRIPES, _levels(case).size)
 
@@ -38,7 +40,9 @@ def tracks(case: Case) -> Iterator[tuple[Track, int]]:
 
 
 def _track(case: Case) -> Track:
-    levels, allowed, runs = _levels(case), stripes_allowed(case), list[Run]()
+    levels = _levels(case)
+    allowed = stripes_allowed(case)
+    runs: list[Run] = []
     chosen: list[float] = []
     reason = "every level has been run" if allowed == levels.size else "the budget allows no further stripe"
     while len(chosen) < allowed:
@@ -48,7 +52,8 @@ def _track(case: Case) -> Track:
             break
         chosen.append(next_level(levels, chosen, beliefs, allowed - len(chosen)))
         requests = [Request(subject, chosen[-1]) for subject in case.subjects]
-        for subject, outcome in zip(case.subjects, (yield requests), strict=True):
+        outcomes = yield requests
+        for subject, outcome in zip(case.subjects, outcomes, strict=True):
             if subject.specimen.sample or len(case.specimens) == 1:
                 runs.append(
                     Run("", subject.case, subject.specimen.sample, subject.motion_index, chosen[-1], 0, outcome)

@@ -25,9 +25,10 @@ def track(case: Case, subject: Subject) -> Track:
     specimens = _Specimens(case, subject.specimen, space)
 
     def margins(points: list[Array], limit: Limit, im: float) -> Generator[list[Request], list[Outcome], list[float]]:
-        found = [specimens.at(point) for point in points]
-        outcomes = iter((yield [Request(replace(subject, specimen=each), im) for each in found if each]))
-        return [margin(limit, next(outcomes)) if each else math.nan for each in found]
+        at_points = [specimens.at(point) for point in points]
+        answers = yield [Request(replace(subject, specimen=specimen), im) for specimen in at_points if specimen]
+        outcomes = iter(answers)
+        return [margin(limit, next(outcomes)) if specimen else math.nan for specimen in at_points]
 
     for number, limit in enumerate(case.limits):
         start = None
@@ -44,7 +45,8 @@ def track(case: Case, subject: Subject) -> Track:
 
 def expected_runs(case: Case) -> int:
     analysis = case.study.analysis
-    search = 1 + CALLS_FOR_A_VARIABLE * len(case.study.random) + analysis.form.samples * bool(analysis.form.check)
+    samples = analysis.form.samples if analysis.form.check else 0
+    search = 1 + CALLS_FOR_A_VARIABLE * len(case.study.random) + samples
     return len(set(analysis.levels)) * len(case.limits) * search
 
 
@@ -53,7 +55,8 @@ def margin(limit: Limit, outcome: Outcome) -> float:
     verdict, ratio = limit.verdict(outcome), limit.ratio(outcome)
     if verdict is None:
         return math.nan
-    return -math.log(max(ratio if ratio > 0 else 0.0, 1.001 if verdict and not ratio >= 1 else 1e-12))
+    least_ratio = 1.001 if verdict and not ratio >= 1 else 1e-12
+    return -math.log(ratio if ratio > least_ratio else least_ratio)
 
 
 class _Specimens:

@@ -83,8 +83,8 @@ class Separation:
         moved = dict(self._moved_models())
         studies = [study, *moved.values()]
         self.nominal, *others = (
-            _State(own.model, own.limits(), found)
-            for own, found in zip(studies, influences(studies, pool), strict=True)
+            _State(variant.model, variant.limits(), influence)
+            for variant, influence in zip(studies, influences(studies, pool), strict=True)
         )
         self.moved = dict(zip(moved, others, strict=True))
 
@@ -113,13 +113,14 @@ class Separation:
         return capacity(state.model, state.limits[number], self._combined(state, spectrum), state.limit_factor)
 
     def _state(self, moves: str, shift: float) -> _State:
-        nominal, own, factor = self.nominal, self.nominal.influence, math.exp(shift)
+        nominal, influence = self.nominal, self.nominal.influence
+        factor = math.exp(shift)
         if moves == "limit":
             return replace(nominal, limit_factor=factor)
         if moves == "damping":
-            return replace(nominal, influence=replace(own, damping=(own.damping * factor).clip(0.005, 0.2)))
+            return replace(nominal, influence=replace(influence, damping=(influence.damping * factor).clip(0.005, 0.2)))
         if moves == "frequency":  # only the ordinates that are read from the spectrum change
-            return replace(nominal, influence=replace(own, periods=own.periods / factor))
+            return replace(nominal, influence=replace(influence, periods=influence.periods / factor))
         return self.moved[moves, shift]
 
     def _effect(self, row: dict[str, Any], kind: str, number: int, spectrum: Spectrum, median: Capacity) -> float:
@@ -131,7 +132,8 @@ class Separation:
         if row["moves"] in ("response", "spectrum") or not row[kind]:
             return row[kind]
         states = [self._state(row["moves"], sign * row[kind]) for sign in (1, -1)]
-        if not (least := min(self._capacity(state, number, spectrum).factor for state in states)):
+        least = min(self._capacity(state, number, spectrum).factor for state in states)
+        if not least:
             raise InputError(f"one sigma of {row['moves']} brings the structure to its limit under gravity alone")
         return abs(math.log(median.factor / least))
 
@@ -146,8 +148,8 @@ class Separation:
         rows = []
         for name, row in self.variables.items() if 0 < median.factor < math.inf else ():
             effects = {kind: self._effect(row, kind, number, spectrum, median) for kind in KINDS}
-            own = row["moves"] == "spectrum" and isinstance(spectrum, ConditionalSpectrum)
-            inputs = {"input_beta_r": None if own else row["beta_r"], "input_beta_u": row["beta_u"]}
+            from_spectrum = row["moves"] == "spectrum" and isinstance(spectrum, ConditionalSpectrum)
+            inputs = {"input_beta_r": None if from_spectrum else row["beta_r"], "input_beta_u": row["beta_u"]}
             rows.append({"variable": name, "moves": row["moves"], **inputs, **effects})
         if median.steps:
             gain = max(median.absorption - 1, 0)
