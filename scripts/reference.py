@@ -41,15 +41,53 @@ Any key can be changed for one command with `--set model.height=7`, or from Pyth
 `load_study(path, {"model.height": 7})`. A key that is set is no longer swept or sampled.
 """
 
+# Each table's title, the class that defines its keys, and the level of its heading.
+_MODEL_TABLES: list[tuple[str, type[BaseModel], int]] = [
+    ("A bridge's bent, `[model.bents.NAME]`", Bent, 3),
+    ("A bridge's wall", Wall, 3),
+    ("An abutment", Abutment, 3),
+    ("A pipe, `[model.pipes.NAME]`", Pipe, 3),
+    ("An expansion loop", Loop, 3),
+    ("A tank's `[model.mesh]`", Mesh, 3),
+    ("A level of a containment's `stick`", Level, 3),
+    ("The piping's `[model.riser]`", Riser, 3),
+    ("A main, `[[model.mains]]`", Main, 3),
+    ("A branch, `[model.branches.NAME]`", Branch, 3),
+    ("The piping's `[model.joint]`", Joint, 3),
+    ("`[model]` with `script`", Script, 2),
+]
+_STUDY_TABLES: list[tuple[str, type[BaseModel], int]] = [
+    ("`[motions]`", Motions, 2),
+    ("`[motions.process]`", Process, 3),
+    ("`[motions.select]`", Select, 3),
+    ("`[hazard]`", Hazard, 2),
+    ("A source, `[hazard.sources.NAME]`", SeismicSource, 3),
+    ("`[analysis]`", Analysis, 2),
+    ("`[analysis.solver]`", Solver, 3),
+    ("`[analysis.form]`", Form, 3),
+    ("`[analysis.bayesian]`", Bayesian, 3),
+    ("A prior", StatedPrior, 3),
+    ("`[analysis.sov]`", Sov, 3),
+    ("A variable", Variable, 3),
+    ("`[limit_states]`", LimitStates, 2),
+    ("A limit state", LimitState, 3),
+]
+
 
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     value = field.get_default(call_default_factory=True)
-    entries = list(value.values()) if isinstance(value, dict) else value if isinstance(value, tuple) else [value]
+    if isinstance(value, dict):
+        entries = list(value.values())
+    elif isinstance(value, tuple):
+        entries = list(value)
+    else:
+        entries = [value]
     if value is None or not entries or isinstance(entries[0], BaseModel):
         return ""
-    value = value[0] if isinstance(value, tuple) and len(value) == 1 else value
+    if isinstance(value, tuple) and len(value) == 1:
+        value = value[0]
     return f"`{number(value, 6) if isinstance(value, float) else json.dumps(value)}`"
 
 
@@ -67,36 +105,14 @@ def _sections() -> Iterator[str]:
     yield _INTRODUCTION
     for name, model in MODELS.items():
         yield from _table(f'`[model]` with `type = "{name}"`', model)
-    yield from _table("A bridge's bent, `[model.bents.NAME]`", Bent, 3)
-    yield from _table("A bridge's wall", Wall, 3)
-    yield from _table("An abutment", Abutment, 3)
-    yield from _table("A pipe, `[model.pipes.NAME]`", Pipe, 3)
-    yield from _table("An expansion loop", Loop, 3)
-    yield from _table("A tank's `[model.mesh]`", Mesh, 3)
-    yield from _table("A level of a containment's `stick`", Level, 3)
-    yield from _table("The piping's `[model.riser]`", Riser, 3)
-    yield from _table("A main, `[[model.mains]]`", Main, 3)
-    yield from _table("A branch, `[model.branches.NAME]`", Branch, 3)
-    yield from _table("The piping's `[model.joint]`", Joint, 3)
-    yield from _table("`[model]` with `script`", Script)
+    for title, table, level in _MODEL_TABLES:
+        yield from _table(title, table, level)
     yield '## `[edps]`\n\nA script\'s demands, by name: `roof = { kind = "displacement", node = 3 }`.\n'
     for definition in dict.fromkeys(KINDS.values()):
         kinds = " or ".join(f'`"{kind}"`' for kind, each in KINDS.items() if each is definition)
         yield from _table(f"Kind {kinds}", definition, 3)
-    yield from _table("`[motions]`", Motions)
-    yield from _table("`[motions.process]`", Process, 3)
-    yield from _table("`[motions.select]`", Select, 3)
-    yield from _table("`[hazard]`", Hazard)
-    yield from _table("A source, `[hazard.sources.NAME]`", SeismicSource, 3)
-    yield from _table("`[analysis]`", Analysis)
-    yield from _table("`[analysis.solver]`", Solver, 3)
-    yield from _table("`[analysis.form]`", Form, 3)
-    yield from _table("`[analysis.bayesian]`", Bayesian, 3)
-    yield from _table("A prior", StatedPrior, 3)
-    yield from _table("`[analysis.sov]`", Sov, 3)
-    yield from _table("A variable", Variable, 3)
-    yield from _table("`[limit_states]`", LimitStates)
-    yield from _table("A limit state", LimitState, 3)
+    for title, table, level in _STUDY_TABLES:
+        yield from _table(title, table, level)
     yield f"### Presets\n\n| Preset | {' | '.join(DAMAGE_STATES)} | Source |\n|---|---|---|---|---|---|"
     for name, preset in PRESETS.items():
         yield f"| `{name}` | {' | '.join(map(str, preset.drifts))} | {preset.source} |"
