@@ -1,7 +1,7 @@
 """Hearing every OpenSees command that a model issues, however it imported them."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, wraps
 from typing import Any, Protocol
 
@@ -59,11 +59,16 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def unheard() -> Iterator[None]:
-    """Let a listener ask OpenSees questions of its own."""
-    waiting = _listeners[:]
-    _listeners.clear()
+def set_aside(stack: list[Any]) -> Iterator[None]:
+    """Empty a list for a while."""
+    waiting = stack[:]
+    stack.clear()
     try:
         yield
     finally:
-        _listeners.extend(waiting)
+        stack.extend(waiting)
+
+
+def unheard() -> AbstractContextManager[None]:
+    """Let a listener ask OpenSees questions of its own."""
+    return set_aside(_listeners)

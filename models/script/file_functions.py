@@ -7,12 +7,13 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import wraps
 from typing import Any
 
 import numpy as np
 
+from fragilis.models.interception import set_aside
 from fragilis.models.script.patching import patched
 from fragilis.models.script.paths import Paths
 
@@ -23,15 +24,9 @@ _current: list[Paths] = []
 """The one in force, if any. A library that is imported by a script may keep our functions for good."""
 
 
-@contextmanager
-def as_written() -> Iterator[None]:
+def as_written() -> AbstractContextManager[None]:
     """Leave paths alone, for code that is not the script's."""
-    waiting = _current[:]
-    _current.clear()
-    try:
-        yield
-    finally:
-        _current.extend(waiting)
+    return set_aside(_current)
 
 
 def _redirected(function: Callable[..., Any], finder: Finder) -> Callable[..., Any]:

@@ -20,6 +20,7 @@ LEVEL = 0.8
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     mpl.use("Agg")
+    opensees()  # finds the libraries that a plain import of OpenSeesPy may miss
     copy = shutil.copytree(ROOT / "tests" / "support" / "structures", tmp_path / "my models 모델")
     shutil.copytree(copy, tmp_path / "by hand")
     monkeypatch.chdir(tmp_path / "by hand")

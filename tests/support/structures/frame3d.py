@@ -1,5 +1,6 @@
 # A two-storey 3D frame with rigid diaphragms and off-centre masses. Units: kN, m, second; z is up.
 import openseespy.opensees as ops
+from gravity import apply_gravity
 
 
 def build(fy=300e3):
@@ -30,13 +31,5 @@ def build(fy=300e3):
             ops.element("elasticBeamColumn", 100 + joint, joint, beside, 0.01, 2e8, 8e7, 1e-5, 3e-4, 2e-5, 2)
             ops.load(joint, 0.0, 0.0, -110.0, 0.0, 0.0, 0.0)
 
-    ops.constraints("Transformation")
-    ops.numberer("RCM")
-    ops.system("BandGeneral")
-    ops.test("EnergyIncr", 1e-14, 20)
-    ops.algorithm("Newton")
-    ops.integrator("LoadControl", 0.25)
-    ops.analysis("Static")
-    ops.analyze(4)
-    ops.loadConst("-time", 0.0)
+    apply_gravity("Transformation", "BandGeneral", steps=4)
     ops.rayleigh(0.6, 0.0, 0.0, 0.001)

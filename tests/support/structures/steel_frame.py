@@ -2,6 +2,7 @@
 import csv
 
 import openseespy.opensees as op
+from gravity import apply_gravity
 from hinges import add_hinge
 
 op.wipe()
@@ -31,15 +32,7 @@ op.pattern("Plain", 1000000, 2)
 for joint in (11, 12, 21, 22):
     op.mass(joint, 20.0, 1e-9, 1e-9)
     op.load(joint, 0.0, -20.0 * g, 0.0)
-op.constraints("Plain")
-op.numberer("RCM")
-op.system("UmfPack")
-op.test("NormDispIncr", 1e-8, 10)
-op.algorithm("Newton")
-op.integrator("LoadControl", 1.0)
-op.analysis("Static")
-op.analyze(1)
-op.loadConst("-time", 0.0)
+apply_gravity("Plain", "UmfPack", steps=1)
 
 w1, w2 = (value**0.5 for value in op.eigen("-fullGenLapack", 2))
 op.rayleigh(0.04 * w1 * w2 / (w1 + w2), 0.0, 0.04 / (w1 + w2), 0.0)
