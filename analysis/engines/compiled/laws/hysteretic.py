@@ -28,6 +28,7 @@ RELEASE = 7  # the strain at which unloading from the other side reaches zero st
 STATE = 9
 
 FLAT = 1e-9  # the tangent of a flat branch, as a fraction of the elastic slope
+FURTHEST_PEAK = 1e16  # damage compounds, but moves a peak no further than this
 ROUND_OFF = 2.220446049250313e-16  # a smaller step leaves the spring as it is
 
 
@@ -52,6 +53,8 @@ def _backbone(points: Sequence[float]) -> list[float]:
     stress_2, strain_2 = points[2:4] if len(points) == 6 else ((stress_1 + stress_3) / 2, (strain_1 + strain_3) / 2)
     if not (0 < strain_1 < strain_2 < strain_3 and stress_1 > 0):
         raise Unsupported("the backbone of a uniaxialMaterial Hysteretic does not run outwards from the origin")
+    if min(stress_2, stress_3) < 0:
+        raise Unsupported("the backbone of a uniaxialMaterial Hysteretic falls through zero stress")
     slopes = [
         stress_1 / strain_1,
         (stress_2 - stress_1) / (strain_2 - strain_1),
@@ -143,7 +146,7 @@ def _reload(parameters: Array, committed: Array, trial: Array, sign: float) -> t
             dissipated = committed[ENERGY] - last_stress * last_stress / (2 * slope_behind)
             damage = parameters[DUCTILITY_DAMAGE] * (ductility - 1)
             damage += parameters[ENERGY_DAMAGE] * dissipated / parameters[BACKBONE_ENERGY]
-            peak *= 1 + damage
+            peak = min(peak * (1 + damage), FURTHEST_PEAK)
     peak = max(peak, parameters[ahead * BACKBONE + STRAIN_1])
     trial[PEAK + ahead] = peak
     trial[DIRECTION] = sign
