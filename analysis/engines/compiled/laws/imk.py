@@ -11,6 +11,7 @@ from typing import Any
 from numba import njit
 
 from fragilis.analysis.engines.compiled.unsupported import Unsupported
+from fragilis.motions.units import Array
 
 # The parameters: the elastic stiffness, then each side, then each mode of deterioration.
 ELASTIC_STIFFNESS = 0
@@ -88,8 +89,15 @@ def reach(parameters: Sequence[float]) -> float:
 
 
 @njit(cache=True)
-def deterioration(excursion: float, dissipated: float, capacity: float, exponent: float) -> float:
+def deterioration(parameters: Array, mode: int, excursion: float, dissipated: float) -> float:
     """Beta: the energy of this excursion over the capacity that is left, to the power c. Above 1, the spring fails."""
-    if capacity == dissipated:
+    left = parameters[mode + CAPACITY] - dissipated
+    if left == 0:
         return 0.0
-    return max(0.0, float((excursion / (capacity - dissipated)) ** exponent))
+    return max(0.0, float((excursion / left) ** parameters[mode + EXPONENT]))
+
+
+@njit(cache=True)
+def secant(stress_step: float, strain_step: float) -> float:
+    """What OpenSees gives as these laws' tangent."""
+    return stress_step / strain_step if stress_step else FLAT

@@ -7,7 +7,7 @@ descending branch of a side deteriorate each time that the stress crosses zero t
 What the papers leave open follows OpenSees' response, found by experiment:
 
 - The tangent is the secant of the step.
-- Once the spring has fallen to its residual strength, it always unloads at half its elastic stiffness.
+- Once the spring has been on or under a residual plateau, it always unloads at half its elastic stiffness.
 - Once one side has lost all its strength, the other keeps only its residual strength.
 - A spring that has failed carries no stress, but keeps the tangent of the step in which it failed.
 
@@ -118,13 +118,13 @@ def respond(parameters: Array, committed: Array, trial: Array, strain: float) ->
     else:
         bound = max(residual, trial[side + SOFTENING_INTERCEPT] - trial[side + SOFTENING] * outward_strain)
 
-    trial[ON_BOUND] = 0.0
-    if past_ultimate or direction * stress > bound:
+    on_bound = direction * stress > bound
+    held = on_bound or past_ultimate
+    if bound <= residual and (held or outward_strain >= trial[side + CAPPING_STRAIN]):
+        trial[REACHED_RESIDUAL] = 1.0
+    if held:
         stress = direction * bound
-        trial[ON_BOUND] = 1.0
         trial[YIELDED] = 1.0
-        if bound <= residual:
-            trial[REACHED_RESIDUAL] = 1.0
         if bound == 0:
             trial[side + BROKEN] = 1.0
             if trial[other_side + BROKEN]:
@@ -132,12 +132,8 @@ def respond(parameters: Array, committed: Array, trial: Array, strain: float) ->
     if trial[FAILED]:
         stress = 0.0
 
-    if stress == last_stress and (trial[ON_BOUND] or trial[FAILED]):
-        tangent = imk.FLAT
-    elif trial[ON_BOUND] or trial[FAILED]:
-        tangent = (stress - last_stress) / step
-    else:
-        tangent = trial[UNLOADING_STIFFNESS]
+    tangent = imk.secant(stress - last_stress, step) if held or trial[FAILED] else trial[UNLOADING_STIFFNESS]
+    trial[ON_BOUND] = 1.0 if on_bound else 0.0
     trial[STRESS] = stress
     trial[TANGENT] = tangent
     trial[DIRECTION] = direction
@@ -149,12 +145,7 @@ def respond(parameters: Array, committed: Array, trial: Array, strain: float) ->
 def _leave_bound(parameters: Array, state: Array) -> None:
     """Deteriorate the unloading stiffness by the energy that unloading will not give back."""
     dissipated = state[ENERGY] - state[STRESS] ** 2 / (2 * state[UNLOADING_STIFFNESS])
-    beta = deterioration(
-        dissipated - state[ENERGY_AT_CROSSING],
-        dissipated,
-        parameters[UNLOADING_MODE + imk.CAPACITY],
-        parameters[UNLOADING_MODE + imk.EXPONENT],
-    )
+    beta = deterioration(parameters, UNLOADING_MODE, dissipated - state[ENERGY_AT_CROSSING], dissipated)
     if beta > 1:
         state[FAILED] = 1.0
     if state[REACHED_RESIDUAL]:
@@ -169,12 +160,8 @@ def _deteriorate_side(parameters: Array, state: Array, side: int, given: int, la
     energy = state[ENERGY]
     excursion = max(0.0, energy - state[ENERGY_AT_CROSSING])
     state[ENERGY_AT_CROSSING] = energy
-    strength_beta = deterioration(
-        excursion, energy, parameters[imk.STRENGTH_MODE + imk.CAPACITY], parameters[imk.STRENGTH_MODE + imk.EXPONENT]
-    )
-    capping_beta = deterioration(
-        excursion, energy, parameters[imk.CAPPING_MODE + imk.CAPACITY], parameters[imk.CAPPING_MODE + imk.EXPONENT]
-    )
+    strength_beta = deterioration(parameters, imk.STRENGTH_MODE, excursion, energy)
+    capping_beta = deterioration(parameters, imk.CAPPING_MODE, excursion, energy)
     if strength_beta > 1 or capping_beta > 1:
         state[FAILED] = 1.0
         return

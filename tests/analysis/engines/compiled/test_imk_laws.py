@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fragilis.analysis.engines.compiled.laws import imk_bilin
+from fragilis.analysis.engines.compiled.laws import imk_bilin, imk_peak_oriented
 from fragilis.analysis.engines.compiled.unsupported import Unsupported
 from fragilis.models import opensees
 from fragilis.motions.units import Array
 
-LAWS = {"IMKBilin": imk_bilin}
-MODES = {"IMKBilin": 3}
+LAWS = {"IMKBilin": imk_bilin, "IMKPeakOriented": imk_peak_oriented}
+MODES = {"IMKBilin": 3, "IMKPeakOriented": 4}
 STIFFNESS = 1.6e7
 STRENGTH = 7100.0
 SIDE = [0.028, 0.16, 0.2, STRENGTH, 1.1, 0.4]
