@@ -50,7 +50,7 @@ def run(
         raise loaded.error("analysis.bayesian.prior_from", "a campaign cannot be its own prior. Choose another folder")
 
     def begin(pool: Pool, scratch: Path, stack: ExitStack) -> tuple[store.Store, list[Case]]:
-        prepared = Preparation(loaded, pool, scratch, _earlier_solvers(folder))
+        prepared = Preparation(loaded, pool, scratch, *_earlier(folder))
         warn(prepared.warnings)
         stored = stack.enter_context(store.writing(folder))
         stored.begin(describe(prepared), inputs(prepared))
@@ -61,12 +61,13 @@ def run(
     return _carry_out(begin, folder, jobs, scheduler, retry_failed, report, progress)
 
 
-def _earlier_solvers(folder: Path) -> Choices:
+def _earlier(folder: Path) -> tuple[Choices, frozenset[str]]:
+    """The solvers that the folder's campaign has chosen, and the digests of its inputs."""
     try:
         with store.reading(folder) as stored:
-            return stored.get("solvers") or {}
+            return stored.get("solvers") or {}, stored.digests()
     except InputError:  # there is no campaign yet; or it cannot be used, which is told when it is opened to write
-        return {}
+        return {}, frozenset()
 
 
 def resume(

@@ -1,7 +1,7 @@
 """Making a study ready to run. Every check that can refuse it is made here, before anything is stored."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 from functools import cache
 from itertools import islice
@@ -32,8 +32,10 @@ from fragilis.motions.record import Motion
 class Preparation:
     """A study's cases, the motions that they use, and the warnings that they give rise to."""
 
-    def __init__(self, study: Study, pool: Pool, scratch: Path, solvers: Choices | None = None) -> None:
-        """`solvers` are those that the campaign has chosen before."""
+    def __init__(
+        self, study: Study, pool: Pool, scratch: Path, solvers: Choices | None = None, begun: Set[str] = frozenset()
+    ) -> None:
+        """`solvers` are those that the campaign has chosen before, and `begun` the digests of its earlier models."""
         self.study = study
         self.solvers = dict(solvers or {})
         self.warnings: dict[str, None] = {}
@@ -44,7 +46,7 @@ class Preparation:
 
         swept = variations.with_medians(variations.cases(study))
         samples = self._samples(swept)
-        choice = EngineChoice(pool, scratch)
+        choice = EngineChoice(pool, scratch, begun)
         specimens = iter(choice.assign(self._surveyed(swept, samples)))
         self._warn(choice.warnings)
         self.cases = []

@@ -56,7 +56,7 @@ def _specimen_data(specimen: Specimen) -> dict[str, Any]:
 
 def stored_cases(stored: Store, plan: planned.Plan, pool: Pool, scratch: Path) -> list[Case]:
     motions = [Motion(tuple(map(stored.record, components))) for components in plan.motions]
-    engines = EngineChoice(pool, scratch)
+    engines = EngineChoice(pool, scratch, stored.digests())
     cases = []
     for index, (case, data) in enumerate(zip(plan.cases, stored.get("cases"), strict=True)):
         study = _study(plan.name, case, data["study"])

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from fragilis.analysis.campaign.preparation import Preparation
+from fragilis.analysis.engines.protocol import Prepared
 from fragilis.analysis.methods.cases import Case, Specimen, first_survey
 from fragilis.analysis.methods.table import METHODS
 from fragilis.models.backend import opensees_version
@@ -86,13 +87,14 @@ def describe_model(cases: list[Case]) -> dict[str, Any]:
     survey = specimen.survey
     assert survey
     described = description_of(specimen.model)
+    preparation = specimen.preparation or Prepared(specimen.engine.describe())
     return {
         "case": case.name,
         **described,
         "assumptions": [*described["assumptions"], *survey.notes, *_solver_note(specimen)],
         "modes": [asdict(mode) for mode in survey.modes],
         "dynamics": asdict(survey.dynamics),
-        "reduced_modes": specimen.prepared_size,
-        "engine": specimen.engine.describe(specimen.prepared_size),
+        "reduced_modes": preparation.modes,
+        "engine": preparation.description,
         "geometry": survey.geometry,
     }

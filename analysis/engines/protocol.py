@@ -20,6 +20,15 @@ class OutOfReach(ModelError):
     """An engine has tried a model, and cannot take it. Under "auto", OpenSees then does."""
 
 
+@dataclass(frozen=True)
+class Prepared:
+    """What the report says of an engine's preparation."""
+
+    description: str
+    modes: int = 0
+    """Those that it kept, if it reduces the model."""
+
+
 class Engine(ABC):
     """One model and one scaled record in, demands out. It holds no state, and loads heavy libraries only when used."""
 
@@ -27,6 +36,8 @@ class Engine(ABC):
     """As in `analysis.engine` and runs.csv. Engines that suit different kinds of model may share one."""
     builds_each_run: ClassVar[bool] = True
     """In OpenSees, which leaks a little memory with each model."""
+    same_equations: ClassVar[bool] = False
+    """Whether it solves OpenSees' own equations, so that either may stand in for the other without a warning."""
 
     @abstractmethod
     def suits(self, model: Model) -> bool:
@@ -36,12 +47,16 @@ class Engine(ABC):
         """Why it cannot take this built model, as far as can be told without trying."""
         return None
 
+    def worth_trying(self, survey: "Survey") -> bool:
+        """Whether "auto" should try it on a model with no obstacle."""
+        return True
+
     def basis(self, model: Model) -> Model | None:
         """Models with the same basis share what `prepare` writes. None for an engine that prepares nothing."""
         return None
 
-    def prepare(self, model: Model, dynamics: Dynamics, path: Path) -> int:
-        """Write what all the runs can share, and return its size for the report. It may raise OutOfReach."""
+    def prepare(self, model: Model, dynamics: Dynamics, integration: Integration, path: Path) -> Prepared:
+        """Write what all the runs can share. It may raise OutOfReach."""
         raise NotImplementedError
 
     def dynamics(self, task: Task) -> Dynamics | None:
@@ -52,8 +67,8 @@ class Engine(ABC):
     def shaking(self, task: Task, keep_history: bool) -> AbstractContextManager[Shaking]:
         """A run that is ready to start."""
 
-    def describe(self, size: int) -> str:
-        """A sentence for the report. `size` is what `prepare` returned."""
+    def describe(self) -> str:
+        """A sentence for the report, from an engine that prepares nothing."""
         return f"Runs were integrated by the {self.name} engine."
 
 
@@ -101,5 +116,5 @@ class ReferenceEngine(Engine):
         """With `draws_fields`: stresses and pressures under the worst of these runs, as plain data for the report."""
         raise NotImplementedError
 
-    def describe(self, size: int) -> str:
+    def describe(self) -> str:
         return ""  # the report's own sentence names the integrator

@@ -15,10 +15,10 @@ def engine_of(task: Task) -> Engine:
 
 
 def integrate(task: Task) -> Outcome:
-    """Under "auto", a run that its engine cannot follow is repeated in OpenSees."""
+    """A run that its engine cannot follow is repeated in OpenSees, unless the study insists on a reduced model."""
     started = time.perf_counter()
     engine = engine_of(task)
-    may_fall_back = task.integration.engine == AUTO
+    may_fall_back = task.integration.engine == AUTO or engine.same_equations
     if not task.surveyed:
         dynamics = engine.dynamics(task) or reference_engine(task.model).dynamics(task)
         assert dynamics is not None

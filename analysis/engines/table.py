@@ -9,6 +9,7 @@ from fragilis.models.structure import Model
 _BUILT_IN = (
     "coupled.engine:CoupledModes",
     "hinges.engine:HingeModes",
+    "compiled.engine:Compiled",
     "coupled.engine:CoupledDirect",
     "direct.engine:Direct",
 )

@@ -71,10 +71,10 @@ class Task:
         # SparseSYM crashes OpenSees if it is wiped unused, and gravity is too few steps for it to matter.
         for_gravity = ("UmfPack",) if system == ("SparseSYM",) else system
         with self.model.built(Assembler(self.integration.corrections, for_gravity)) as structure:
-            yield _with_hysteresis(structure) if self.hysteresis else structure
+            yield with_hysteresis(structure) if self.hysteresis else structure
 
 
-def _with_hysteresis(structure: Structure) -> Structure:
+def with_hysteresis(structure: Structure) -> Structure:
     if not (structure.sway and structure.base_shear):
         return structure
     sway = {displacement(structure.sway.node, structure.directions[0]): 1.0}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from fragilis.analysis.engines.protocol import Engine, Survey
+from fragilis.analysis.engines.protocol import Engine, Prepared, Survey
 from fragilis.analysis.engines.table import engines_for
 from fragilis.analysis.engines.task import OPENSEES, REVISION, Integration, Task
 from fragilis.analysis.study.study import Study
@@ -52,8 +52,7 @@ class Specimen:
     engine_name: str = OPENSEES
     chosen_solver: dict[str, Command] = field(default_factory=dict)
     prepared: SharedFile | None = None
-    prepared_size: int = 0
-    """As its engine counts it, such as in modes."""
+    preparation: Prepared | None = None
 
     @property
     def engine(self) -> Engine:
@@ -89,7 +88,9 @@ class Specimen:
     def basis_digest(self) -> str | None:
         """The same for specimens that can share what their engine prepares; None if it prepares nothing."""
         basis = self.engine.basis(self.model)
-        return None if basis is None else digest(f"{self.engine_name} {identity_text(basis)}".encode())
+        if basis is None:
+            return None
+        return digest(f"{self.engine_name} {identity_text(basis)} {self.integration.corrections}".encode())
 
     @cached_property
     def description(self) -> bytes:

@@ -169,7 +169,7 @@ class Analysis(Parameters):
     tolerance: Annotated[Ratio, Field(ge=1e-4)] = 0.05
     """Width of the bracket round each IDA capacity, as a fraction of that capacity."""
     engine: EngineName = "auto"
-    """What integrates the runs. Auto takes the reduced engine wherever it can follow the model."""
+    """What integrates the runs. Auto takes the reduced or the compiled engine where it can, and else OpenSees."""
     trim: bool = True
     """False integrates every sample of the record at its own step."""
     max_step: Annotated[float, Field(ge=1e-6)] | None = None

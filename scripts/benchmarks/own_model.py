@@ -25,6 +25,7 @@ from fragilis.scripts.benchmarks.harness import timed
 
 INTENSITY = 0.5  # g, in the study's measure
 RECORDS = 3
+IN_OPENSEES = {"analysis.engine": "opensees"}
 TALLER = {"model.parameters.storeys": 8, "model.parameters.bays": 4, "edps.drift.nodes": list(range(1, 802, 100))}
 
 
@@ -41,10 +42,10 @@ class _Settings(Assembler):
         return super().hear(name, arguments)
 
 
-def _tasks(study: Study, scratch: Path) -> list[Task]:
+def tasks_of(study: Study, scratch: Path, intensity: float = INTENSITY, records: int = RECORDS) -> list[Task]:
     with local_pool(1) as pool:
         (case,) = Preparation(study, pool, scratch).cases
-    return [each.specimen.task(each.motion, INTENSITY / each.intensity) for each in case.subjects[:RECORDS]]
+    return [each.specimen.task(each.motion, intensity / each.intensity) for each in case.subjects[:records]]
 
 
 def _ours(task: Task) -> tuple[float, int]:
@@ -54,7 +55,7 @@ def _ours(task: Task) -> tuple[float, int]:
         return timed(shaking.run)[0], shaking.steps
 
 
-def _authors(task: Task, steps: int) -> float:
+def authors_seconds(task: Task, steps: int) -> float:
     """Seconds for the same steps in one `analyze`, which reads nothing."""
     settings = _Settings()
     with task.model.built(settings) as structure:
@@ -74,17 +75,17 @@ def _build(task: Task) -> None:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         if sys.argv[1:]:
-            study = load_study(sys.argv[1])
+            study = load_study(sys.argv[1], IN_OPENSEES)
         else:
             examples.copy("tcl_model", Path(scratch))
-            study = load_study(Path(scratch, "tcl_model.toml"), TALLER)
-        tasks = _tasks(study, Path(scratch))
+            study = load_study(Path(scratch, "tcl_model.toml"), {**TALLER, **IN_OPENSEES})
+        tasks = tasks_of(study, Path(scratch))
     first_build = timed(_build, tasks[0])[0]
     lines = [f"Solver: {tasks[0].chosen_solver or 'its own'}. A worker's first build takes {first_build:.2f} s."]
     for task in tasks:
         rebuild = timed(_build, task)[0]
         ours, steps = _ours(task)
-        authors = _authors(task, steps)
+        authors = authors_seconds(task, steps)
         lines.append(
             f"{task.motion.name}: a step takes {ours / authors:.2f} of the author's "
             f"({1e3 * ours / steps:.2f} ms against {1e3 * authors / steps:.2f}), "

@@ -27,7 +27,7 @@ from fragilis.scripts.benchmarks.harness import run_parts, timed, timed_example
 def _reduced(model: Model, path: Path) -> Task:
     """A task that lacks only its scale, under a record that is among the set's shortest."""
     dynamics = survey(model, {}).dynamics
-    HingeModes().prepare(model, dynamics, path)
+    HingeModes().prepare(model, dynamics, Integration(), path)
     motion = Motion((load_records("p695-far-field")[2],))
     return Task(model, dynamics, motion, 1.0, Integration(engine="reduced"), prepared=SharedFile(path, path.name))
 

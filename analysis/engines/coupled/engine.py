@@ -10,7 +10,7 @@ import joblib
 import numpy as np
 
 from fragilis.analysis.engines.dynamics import Dynamics, Influence
-from fragilis.analysis.engines.protocol import Engine, ReferenceEngine, Survey
+from fragilis.analysis.engines.protocol import Engine, Prepared, ReferenceEngine, Survey
 from fragilis.analysis.engines.shaking import Shaking
 from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.workers.shared_file import SharedFile
@@ -54,10 +54,11 @@ class CoupledModes(_ForLiquid):
         """Models that differ only in the solid's stiffness share their matrices."""
         return _coupled(model).reference()[0]
 
-    def prepare(self, model: Model, dynamics: Dynamics, path: Path) -> int:
+    def prepare(self, model: Model, dynamics: Dynamics, integration: Integration, path: Path) -> Prepared:
         modes = _modes(model)
         joblib.dump(modes.system, path)
-        return modes.omega.size
+        size = modes.omega.size
+        return Prepared(f"The OpenSees model was reduced to {size} coupled modes and a static remainder.", size)
 
     @contextmanager
     def shaking(self, task: Task, keep_history: bool) -> Iterator[Shaking]:
@@ -65,9 +66,6 @@ class CoupledModes(_ForLiquid):
 
         modes = _modes(task.model, task.prepared)
         yield ModalShaking(replace(task, dynamics=modes.dynamics), modes, keep_history)
-
-    def describe(self, size: int) -> str:
-        return f"The OpenSees model was reduced to {size} coupled modes and a static remainder."
 
 
 class CoupledDirect(_ForLiquid, ReferenceEngine):

@@ -12,7 +12,7 @@ import numpy as np
 from fragilis.analysis.engines.direct.engine import Direct
 from fragilis.analysis.engines.dynamics import Dynamics
 from fragilis.analysis.engines.hinges.reduction import Reduction
-from fragilis.analysis.engines.protocol import Engine, OutOfReach
+from fragilis.analysis.engines.protocol import Engine, OutOfReach, Prepared
 from fragilis.analysis.engines.shaking import Shaking
 from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.workers.shared_file import SharedFile
@@ -50,11 +50,16 @@ class HingeModes(Engine):
     def basis(self, model: Model) -> Model:
         return model
 
-    def prepare(self, model: Model, dynamics: Dynamics, path: Path) -> int:
+    def prepare(self, model: Model, dynamics: Dynamics, integration: Integration, path: Path) -> Prepared:
         with model.built() as structure:
             reduction = _reduce(model, structure, dynamics)
         joblib.dump(reduction, path)
-        return reduction.eigenvalues.size
+        size = reduction.eigenvalues.size
+        description = (
+            f"The OpenSees model was reduced to {size} modes and Ritz vectors, its hinges and a static "
+            "remainder. Any run that this could not follow is listed under another engine below."
+        )
+        return Prepared(description, size)
 
     @contextmanager
     def shaking(self, task: Task, keep_history: bool) -> Iterator[Shaking]:
@@ -62,12 +67,6 @@ class HingeModes(Engine):
 
         reduction = _mapped(task.prepared) if task.prepared else _made_here(task)
         yield ReducedShaking(task, reduction, keep_history=keep_history)
-
-    def describe(self, size: int) -> str:
-        return (
-            f"The OpenSees model was reduced to {size} modes and Ritz vectors, its hinges and a static "
-            "remainder. Any run that this could not follow is listed under another engine below."
-        )
 
 
 def _reduce(model: Model, structure: Structure, dynamics: Dynamics) -> Reduction:

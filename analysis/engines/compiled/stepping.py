@@ -1,0 +1,68 @@
+"""One run on the compiled engine."""
+
+import math
+
+import numpy as np
+
+from fragilis.analysis.engines.compiled.equations import Equations
+from fragilis.analysis.engines.compiled.kernel import State, advance
+from fragilis.analysis.engines.compiled.parts import Response
+from fragilis.analysis.engines.direct.ladder import HALVINGS
+from fragilis.analysis.engines.direct.stepping import RUNAWAY, TOLERANCE
+from fragilis.analysis.engines.shaking import Shaking
+from fragilis.analysis.engines.task import Task
+from fragilis.motions.units import Array
+
+BLOCK = 256  # steps between looks at the caps and the clock
+
+
+class CompiledShaking(Shaking):
+    def __init__(self, task: Task, equations: Equations, keep_history: bool = False) -> None:
+        super().__init__(task, equations.layout, equations.g, keep_history)
+        self.equations = equations
+        self.tolerance = TOLERANCE * float(np.abs(self.ground).max()) * (task.dynamics.period / (2 * math.pi)) ** 2
+        size = equations.size
+        response = Response(*(array.copy() for array in equations.response))
+        self.state = State(np.zeros(size), np.zeros(size), np.zeros(size), equations.deformations.copy(), response)
+
+    def _at_rest(self) -> Array:
+        return self.equations.at_rest
+
+    def _take_block(self, most: int) -> None:
+        wanted = min(BLOCK, most)
+        ground = np.ascontiguousarray(self.ground_at(self.steps, wanted + 1).T)
+        signals = self._step(ground, self.dt)
+        taken = len(signals)
+        if taken:
+            self._keep(signals)
+        if self.status == "ok" and np.abs(self.state.displacement).max() > RUNAWAY * self.g:
+            self._give_up("The response ran away on the compiled engine")
+        if self.status == "ok" and taken < wanted:
+            signals = self._in_halves(ground[taken], ground[taken + 1], self.dt, HALVINGS)
+            if len(signals):
+                self.retries += 1
+                self._keep(signals)
+            else:
+                self._give_up("The compiled engine did not converge")
+
+    def _step(self, ground: Array, dt: float) -> Array:
+        """The signals of the steps that converge. `ground` has a row for the start, and one for each step."""
+        equations = self.equations
+        signals = equations.offsets + ground[1:] @ equations.ground_shares
+        model = equations.system, equations.parts, equations.outputs, equations.scheme
+        return signals[: advance(*model, self.state, ground, dt, self.tolerance, signals)]
+
+    def _in_halves(self, start: Array, end: Array, dt: float, halvings: int) -> Array:
+        """The signals at the end of a step that has failed whole; or none."""
+        middle = (start + end) / 2
+        for first, last in ((start, middle), (middle, end)):
+            signals = self._step(np.array([first, last]), dt / 2)
+            if not len(signals) and halvings > 1:
+                signals = self._in_halves(first, last, dt / 2, halvings - 1)
+            if not len(signals):
+                break
+        return signals
+
+    def _give_up(self, reason: str) -> None:
+        self.beyond_reach = True
+        self._stop("nonconverged", reason)

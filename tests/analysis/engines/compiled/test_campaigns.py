@@ -1,0 +1,142 @@
+"""The compiled engine in a campaign: its choice, its check, and the runs that it hands over."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fragilis.analysis import inspect, resume, run, verify
+from fragilis.analysis.engines.compiled import checking, engine, equations, stepping
+from fragilis.analysis.engines.compiled.laws import steel01
+from fragilis.analysis.engines.direct.engine import Direct
+from fragilis.analysis.engines.protocol import OutOfReach
+from fragilis.analysis.engines.running import integrate, shake
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
+from fragilis.motions import InputError
+from fragilis.motions.record import Motion
+from tests.support.helpers import ROOT, quake, quakes
+from tests.support.portal import DEMANDS, portal
+from tests.support.scripted import bound, quietly, study_of, written
+
+FRAME = ROOT / "scripts" / "examples" / "steel_frame.tcl"
+
+
+def portal_study(folder, name="compiled", **parts):
+    return study_of(portal(folder, **parts), DEMANDS, analysis={"levels": [0.5, 1.5], "engine": name}, damping=None)
+
+
+def test_a_campaign_gives_opensees_runs_and_reports_its_check(tmp_path):
+    ours = run(portal_study(tmp_path), tmp_path / "a", 1, progress=False)
+    theirs = quietly(portal_study(tmp_path, "opensees"), tmp_path / "b", 1)
+    assert set(ours.runs.engine) == {"compiled"}
+    np.testing.assert_allclose(ours.runs[list(DEMANDS)], theirs.runs[list(DEMANDS)], rtol=1e-3)
+    assert "Checked against OpenSees on this model" in (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
+
+    assert resume(tmp_path / "a", 1, report=False, progress=False).new_runs == 0
+    again = inspect(tmp_path / "a", ours.runs.run[0])
+    assert again.outcome.demands["drift"] == pytest.approx(ours.runs.drift[0], rel=1e-9)
+    assert again.outcome.engine == "compiled"
+    assert verify(tmp_path / "a", 2, jobs=1, progress=False).verification.size
+
+
+def test_a_model_that_it_cannot_take_is_refused_by_name(tmp_path):
+    study = portal_study(tmp_path, hinge='ops.uniaxialMaterial("SelfCentering", 1, 2e5, 1e3, 150.0, 0.5)')
+    with pytest.raises(InputError, match=r"compiled engine cannot take this model: it has no law for .* SelfCentering"):
+        quietly(study, tmp_path / "a", 1)
+
+
+def frame_study(script=FRAME, name="auto", levels=(0.5,)):
+    """Of 138 degrees of freedom, which is enough for auto."""
+    drift = {"drift": {"kind": "drift", "nodes": [1, 101, 201, 301]}}
+    analysis = {"levels": levels, "engine": name, "solver": {"system": ["UmfPack"]}}
+    return study_of(str(script), drift, quakes(2, seconds=2.0), analysis, damping=None, g=386.09)
+
+
+def test_auto_takes_it_for_a_frame_but_not_for_a_small_model(tmp_path):
+    assert set(quietly(frame_study(), tmp_path / "a", 1).runs.engine) == {"compiled"}
+    assert quietly(frame_study(), tmp_path / "a", 1).new_runs == 0
+    assert set(quietly(portal_study(tmp_path, "auto"), tmp_path / "b", 1).runs.engine) == {"opensees"}
+
+
+def test_a_campaign_that_was_begun_in_opensees_keeps_its_runs(tmp_path):
+    quietly(frame_study(name="opensees"), tmp_path, 1)
+    longer = quietly(frame_study(levels=(0.5, 0.8)), tmp_path, 1)
+    assert (longer.new_runs, set(longer.runs.engine)) == (2, {"opensees"})
+    assert resume(tmp_path, 1, report=False, progress=False).new_runs == 0
+
+
+def test_under_auto_the_report_names_what_kept_a_model_in_opensees(tmp_path):
+    text = FRAME.read_text().replace("uniaxialMaterial Elastic 1 $E", "uniaxialMaterial ElasticBilin 1 $E $E 0.01")
+    results = run(frame_study(written(tmp_path, "frame.tcl", text)), tmp_path / "a", 1, progress=False)
+    assert set(results.runs.engine) == {"opensees"}
+    assert not [warning for warning in results.warnings if "compiled" in warning]
+    report = (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
+    assert "it has no law for uniaxialMaterial ElasticBilin" in report
+
+
+@pytest.fixture
+def task(tmp_path):
+    model = bound(portal(tmp_path), DEMANDS, damping=None)
+    return Task(model, survey(model, {}).dynamics, Motion((quake(),)), 3.0, Integration(engine="compiled"))
+
+
+def check(task):
+    return engine.checked_equations(task.model, task.dynamics, task.integration)[1]
+
+
+def test_the_trial_motion_yields_the_frame(task):
+    burst = replace(task, motion=checking._burst(task.dynamics.period), scale=check(task).pga)
+    assert shake(Direct(), burst)[0].demands["rotation"] > 2 * 150.0 / 2e5
+
+
+def test_a_wrong_law_is_caught(task, monkeypatch):
+    right = steel01.parameters
+    monkeypatch.setattr(steel01, "parameters", lambda words: right([1.001 * words[0], *words[1:]]))
+    with pytest.raises(OutOfReach, match="its stress in uniaxialMaterial 1 differs"):
+        check(task)
+
+
+@pytest.mark.parametrize(("matrix", "factor", "caught"), [("stiffness", 1.02, "period"), ("damping", 1.5, "trial")])
+def test_a_wrong_matrix_is_caught(task, monkeypatch, matrix, factor, caught):
+    right = equations.assembled
+
+    def wrong(*arguments):
+        assembly = right(*arguments)
+        total = getattr(assembly, matrix)
+        total.factors = [factor * value for value in total.factors]
+        return assembly
+
+    monkeypatch.setattr(equations, "assembled", wrong)
+    with pytest.raises(OutOfReach, match=caught):
+        check(task)
+
+
+def test_a_wrong_kernel_is_caught(task, monkeypatch):
+    right = stepping.advance
+    monkeypatch.setattr(stepping, "advance", lambda *given: right(*given[:6], 1.02 * given[6], *given[7:]))
+    with pytest.raises(OutOfReach, match="under a trial motion differs"):
+        check(task)
+
+
+def test_a_step_that_fails_is_taken_in_halves(task, monkeypatch):
+    whole = integrate(task)
+    right = stepping.advance
+
+    def short_of_the_last(*given):
+        *model, signals = given
+        return right(*model, signals[:-1] if len(signals) == stepping.BLOCK else signals)
+
+    monkeypatch.setattr(stepping, "advance", short_of_the_last)
+    halved = integrate(task)
+    assert (halved.engine, halved.retries > 0) == ("compiled", True)
+    assert halved.demands["drift"] == pytest.approx(whole.demands["drift"], rel=2e-3)
+
+
+def test_a_run_that_it_cannot_finish_is_repeated_in_opensees(task, monkeypatch):
+    assert integrate(task).engine == "compiled"
+    monkeypatch.setattr(stepping, "advance", lambda *given: 0)
+    outcome = integrate(task)
+    assert (outcome.status, outcome.engine) == ("ok", "opensees")
+    assert outcome.demands == shake(Direct(), task)[0].demands
+    assert "The compiled engine did not converge" in outcome.message

@@ -1,0 +1,164 @@
+"""The compiled engine against OpenSees' direct integration of the same script, step by step.
+
+Both solve the same discrete equations, so the tolerance is that of their iterations: 0.1% of each demand's peak.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fragilis.analysis.engines.compiled.engine import Compiled
+from fragilis.analysis.engines.direct.engine import Direct
+from fragilis.analysis.engines.protocol import OutOfReach
+from fragilis.analysis.engines.running import shake
+from fragilis.analysis.engines.task import Integration, Task
+from fragilis.analysis.probes.survey import survey
+from fragilis.motions.record import Motion
+from tests.support.helpers import quake
+from tests.support.portal import DEMANDS, PARTS, portal
+from tests.support.scripted import bound, written
+
+RECORD = Motion((quake(seconds=4.0),))
+
+
+def task_of(script, demands=DEMANDS, scale=3.0, damping=None, **integration):
+    model = bound(script, demands, damping=damping)
+    found = survey(model, {})
+    return Task(model, found.dynamics, RECORD, scale, Integration(corrections=found.corrections, **integration))
+
+
+def assert_same(task, tolerance=1e-3):
+    ours, compiled = shake(Compiled(), task, keep_history=True)
+    theirs, direct = shake(Direct(), task, keep_history=True)
+    assert (ours.status, compiled.steps) == (theirs.status, direct.steps)
+    errors = np.abs(compiled.signals - direct.signals).max(axis=0) / np.abs(direct.signals).max(axis=0)
+    assert errors.max() < tolerance, errors
+    return ours
+
+
+HINGES = {
+    "Steel01": 'ops.uniaxialMaterial("Steel01", 1, 150.0, 2e5, 0.005)',
+    "Steel02": 'ops.uniaxialMaterial("Steel02", 1, 150.0, 2e5, 0.005, 18.0, 0.925, 0.15)',
+    "ElasticPP": 'ops.uniaxialMaterial("ElasticPP", 1, 2e5, 7.5e-4)',
+    "Hysteretic": 'ops.uniaxialMaterial("Hysteretic", 1, 150.0, 7.5e-4, 170.0, 0.03, -150.0, -7.5e-4, -170.0, -0.03, '
+    "0.8, 0.4, 0.0, 0.0)",
+    "IMKBilin": 'ops.uniaxialMaterial("IMKBilin", 1, 2e5, *[0.02, 0.1, 0.3, 150.0, 1.1, 0.3] * 2, *[1.0] * 8)',
+    "IMKPeakOriented": 'ops.uniaxialMaterial("IMKPeakOriented", 1, 2e5, *[0.02, 0.1, 0.3, 150.0, 1.1, 0.3] * 2, '
+    "*[1.0] * 10)",
+    "Parallel, with a part that fails": """
+ops.uniaxialMaterial("Steel01", 11, 100.0, 1e5, 0.01)
+ops.uniaxialMaterial("Elastic", 12, 2e3)
+ops.uniaxialMaterial("MinMax", 13, 12, "-min", -0.004, "-max", 0.004)
+ops.uniaxialMaterial("Parallel", 1, 11, 13, "-factors", 1.5, 2.0)""",
+}
+
+
+@pytest.mark.parametrize("law", HINGES)
+def test_each_law_in_a_frame_that_yields(tmp_path, law):
+    outcome = assert_same(task_of(portal(tmp_path, hinge=HINGES[law])))
+    assert outcome.demands["rotation"] > 5 * 7.5e-4
+
+
+def beam(*words, kind="elasticBeamColumn"):
+    return f'ops.element("{kind}", 3, 13, 14, {", ".join(map(repr, words))})'
+
+
+def brace(kind, *words):
+    material = 'ops.uniaxialMaterial("Steel01", 5, 30.0, 4e3, 0.02)\n'
+    return material + f'ops.element("{kind}", 20, 1, 4, {", ".join(map(repr, words))})'
+
+
+FORMS = {
+    "Linear": {"transformation": "Linear"},
+    "Corotational": {"transformation": "Corotational"},
+    "a modified beam": {"beam": beam(0.01, 2e8, 3e-4, 4.3, 3.9, 2.2, 1, "-rho", 0.3, kind="ModElasticBeam2d")},
+    "a beam with mass": {"beam": beam(0.01, 2e8, 3e-4, 1, "-mass", 0.8)},
+    "a released beam": {"beam": beam(0.01, 2e8, 3e-4, 1, "-release", 2)},
+    "a beam with a section": {"beam": 'ops.section("Elastic", 1, 2e8, 0.01, 3e-4)\n' + beam(1, 1)},
+    "a beam's own load": {"loads": 'ops.eleLoad("-ele", 3, "-type", "-beamUniform", -20.0)'},
+    "gravity that yields a hinge": {"loads": "ops.load(3, 140.0, 0.0, 0.0)"},
+    "a truss": {"more": brace("Truss", 1.5, 5, "-rho", 0.5)},
+    "a damped truss": {"more": brace("Truss", 1.5, 5, "-rho", 0.5, "-doRayleigh", 1)},
+    "a corotational truss": {"more": brace("corotTruss", 1.5, 5, "-doRayleigh", 1)},
+    "a link": {"more": brace("twoNodeLink", "-mat", 5, 5, 5, "-dir", 1, 2, 3, "-shearDist", 0.3)},
+    "a link with mass": {"more": 'ops.element("twoNodeLink", 20, 3, 4, "-mat", 1, "-dir", 1, "-mass", 9.0)'},
+    "a turned spring": {
+        "more": """
+ops.uniaxialMaterial("Elastic", 5, 500.0, 0.0, 1500.0)
+ops.node(20, 6.0, 3.5)
+ops.fix(20, 1, 1, 1)
+ops.element("zeroLength", 20, 20, 4, "-mat", 5, 5, 5, "-dir", 1, 2, 3, "-orient", 3.0, 4.0, 0.0, 4.0, -3.0, 0.0)"""
+    },
+    "a rigid arm": {"more": 'ops.node(20, 8.0, 5.0, "-mass", 3.0, 3.0, 0.0)\nops.rigidLink("beam", 4, 20)'},
+    "damping on the current stiffness": {"damping": "ops.rayleigh(0.2, 0.002, 0.0, 0.0)"},
+    "damping on the initial stiffness": {"damping": "ops.rayleigh(0.2, 0.0, 0.002, 0.0)"},
+    "damped hinges": {"hinge_options": '"-doRayleigh", 1', "damping": "ops.rayleigh(0.2, 0.0, 0.001, 0.001)"},
+    "damped corotational members": {"transformation": "Corotational", "damping": "ops.rayleigh(0.2, 1e-3, 1e-3, 1e-3)"},
+    "a region of elements": {"damping": 'ops.region(1, "-ele", 1, "-rayleigh", 0.9, 0.0, 0.004, 0.0)'},
+    "a region of nodes": {"damping": 'ops.region(1, "-nodeRange", 3, 11, "-rayleigh", 0.9, 0.0, 0.004, 0.0)'},
+    "regions over a rayleigh": {
+        "damping": """
+ops.rayleigh(0.3, 0.0, 0.0, 0.002)
+ops.region(1, "-eleOnly", 2, "-rayleigh", 2.0, 0.0, 0.006, 0.0)
+ops.region(2, "-nodeOnly", 3, "-rayleigh", 1.0, 0.0, 0.0, 0.0)"""
+    },
+    "HHT": {"integrator": 'ops.integrator("HHT", 0.8)'},
+    "Newmark with numerical damping": {"integrator": 'ops.integrator("Newmark", 0.6, 0.3025)'},
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_element_tie_damping_and_integrator(tmp_path, form):
+    assert_same(task_of(portal(tmp_path, **FORMS[form])))
+
+
+def test_the_studys_own_damping_replaces_the_scripts(tmp_path):
+    assert_same(task_of(portal(tmp_path), damping=0.08))
+
+
+def test_a_softening_frame_collapses_at_the_same_step(tmp_path):
+    script = portal(
+        tmp_path, hinge=HINGES["IMKBilin"].replace("0.02, 0.1", "0.01, 0.03"), transformation="Corotational"
+    )
+    assert assert_same(task_of(script, scale=12.0, collapse={"drift": 0.1})).status == "collapsed"
+
+
+def test_a_shear_building_in_one_dimension(tmp_path):
+    script = """
+    import openseespy.opensees as ops
+    ops.model("basic", "-ndm", 1, "-ndf", 1)
+    ops.node(0, 0.0)
+    ops.fix(0, 1)
+    ops.uniaxialMaterial("Steel01", 1, 60.0, 6e3, 0.05)
+    for floor in (1, 2, 3):
+        ops.node(floor, 0.0, "-mass", 10.0)
+        ops.element("zeroLength", floor, floor - 1, floor, "-mat", 1, "-dir", 1, "-doRayleigh", 1)
+    ops.rayleigh(0.4, 0.0, 0.002, 0.0)
+    """
+    demands = {"roof": {"kind": "displacement", "node": 3}, "shear": {"kind": "base_shear"}}
+    assert assert_same(task_of(written(tmp_path, "shear.py", script), demands)).demands["shear"] > 60
+
+
+def test_a_run_does_not_depend_on_the_one_before(tmp_path):
+    task = task_of(portal(tmp_path, hinge=HINGES["IMKBilin"]))
+    first = shake(Compiled(), task)[0]
+    shake(Compiled(), replace(task, scale=9.0))
+    assert shake(Compiled(), task)[0] == first
+
+
+UNKNOWN = {
+    "uniaxialMaterial SelfCentering": {"hinge": 'ops.uniaxialMaterial("SelfCentering", 1, 2e5, 1e3, 150.0, 0.5)'},
+    "-cMass in element elasticBeamColumn": {"beam": beam(0.01, 2e8, 3e-4, 1, "-mass", 0.8, "-cMass")},
+    "element ElasticTimoshenkoBeam": {"beam": beam(2e8, 8e7, 0.01, 3e-4, 0.005, 1, kind="ElasticTimoshenkoBeam")},
+    "the command modalDamping": {"damping": 'ops.eigen("-fullGenLapack", 1)\nops.modalDamping(0.05)'},
+    "integrator TRBDF2": {"integrator": 'ops.integrator("TRBDF2")'},
+    "added after an analysis": {"damping": PARTS["damping"] + "\n" + brace("Truss", 1.5, 5)},
+    "eleLoad": {"transformation": "Corotational", "loads": 'ops.eleLoad("-ele", 1, "-type", "-beamUniform", -2.0)'},
+}
+
+
+@pytest.mark.parametrize("named", UNKNOWN)
+def test_what_it_does_not_know_is_named(tmp_path, named):
+    with pytest.raises(OutOfReach, match=named):
+        shake(Compiled(), task_of(portal(tmp_path, **UNKNOWN[named])))
