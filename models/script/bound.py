@@ -236,7 +236,8 @@ class BoundScript(Script):
     def restored(cls, identity: dict[str, Any], surroundings: dict[str, Any], content: Callable[[str], bytes]) -> Self:
         fields = {**identity, **surroundings, "edps": dict(identity["edps"])}
         for name, fingerprint in fields.pop("functions").items():
-            packed = PackedFunction(name or identity["script"], fingerprint, Content(content(fingerprint)))
+            own_name = identity["edps"][name]["function"] if name else identity["script"]
+            packed = PackedFunction(own_name, fingerprint, Content(content(fingerprint)))
             if name:
                 fields["edps"][name] = Function(function=packed)
             else:

@@ -11,6 +11,7 @@ from helpers import command, quakes, write_records
 from scripted import oscillator, quietly, study_of
 
 from fragilis.analysis import Motions, inspect, resume
+from fragilis.models import opensees
 from fragilis.motions import InputError
 from fragilis.results import load
 from fragilis.results.store import FORMAT
@@ -92,3 +93,12 @@ def test_the_command_resumes_a_folder_and_refuses_any_other(kept, tmp_path):
     assert "Finished" in command("run", kept, "--jobs", 1).stdout
     assert "give its study file" in command("run", kept, "--set", "model.height=7", code=2).stderr
     assert "no campaign here" in command("run", tmp_path, code=2).stderr
+
+
+def test_a_function_demand_under_another_name_resumes_from_the_store_alone(tmp_path):
+    def twice():
+        return 2 * opensees().nodeDisp(2, 1)
+
+    study = study_of(oscillator(tmp_path), {"double": {"kind": "function", "function": twice}})
+    assert quietly(study, tmp_path / "a", 1).new_runs == 6
+    assert resume(tmp_path / "a", 1, report=False, progress=False).new_runs == 0
