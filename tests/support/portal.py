@@ -1,6 +1,6 @@
 """A portal frame with hinges, as a user's script whose parts a test can change. Units: kN, m, second."""
 
-from tests.support.scripted import written
+from scripted import written
 
 PARTS = {
     "transformation": "PDelta",

@@ -33,6 +33,7 @@ class Trace(Assembler):
         self.commands: list[tuple[str, Arguments]] = []
         """Those whose order matters."""
         self.unknown: list[str] = []
+        self._integrator = "LoadControl"
 
     def hear(self, name: str, arguments: Arguments) -> Any:
         result = super().hear(name, arguments)
@@ -43,6 +44,11 @@ class Trace(Assembler):
             self.commands.append((name, arguments))
         if name == "element" and self._analysed:
             self.unknown.append("an element that is added after an analysis")
+        elif name == "integrator":
+            self._integrator = arguments[0]
+        elif name == "analyze" and self._integrator not in ("LoadControl", "GimmeMCK"):
+            # The laws start from one monotonic loading, which only gravity is.
+            self.unknown.append(f"the state that an analysis with {self._integrator} leaves")
         elif name == "remove":
             if arguments[0] not in _REMOVABLE:
                 self.unknown.append(f"the command remove {arguments[0]}")

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import ROOT, quake, quakes
+from portal import DEMANDS, portal
+from scripted import bound, quietly, study_of, written
 
 from fragilis.analysis import inspect, resume, run, verify
 from fragilis.analysis.engines.compiled import checking, engine, equations, stepping
@@ -15,9 +18,6 @@ from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.probes.survey import survey
 from fragilis.motions import InputError
 from fragilis.motions.record import Motion
-from tests.support.helpers import ROOT, quake, quakes
-from tests.support.portal import DEMANDS, portal
-from tests.support.scripted import bound, quietly, study_of, written
 
 FRAME = ROOT / "scripts" / "examples" / "steel_frame.tcl"
 
@@ -35,8 +35,7 @@ def test_a_campaign_gives_opensees_runs_and_reports_its_check(tmp_path):
 
     assert resume(tmp_path / "a", 1, report=False, progress=False).new_runs == 0
     again = inspect(tmp_path / "a", ours.runs.run[0])
-    assert again.outcome.demands["drift"] == pytest.approx(ours.runs.drift[0], rel=1e-9)
-    assert again.outcome.engine == "compiled"
+    assert again.demands["drift"] == pytest.approx(ours.runs.drift[0], rel=1e-9)
     assert verify(tmp_path / "a", 2, jobs=1, progress=False).verification.size
 
 

@@ -7,6 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import quake
+from portal import DEMANDS, PARTS, portal
+from scripted import bound, written
 
 from fragilis.analysis.engines.compiled.engine import Compiled
 from fragilis.analysis.engines.direct.engine import Direct
@@ -15,9 +18,6 @@ from fragilis.analysis.engines.running import shake
 from fragilis.analysis.engines.task import Integration, Task
 from fragilis.analysis.probes.survey import survey
 from fragilis.motions.record import Motion
-from tests.support.helpers import quake
-from tests.support.portal import DEMANDS, PARTS, portal
-from tests.support.scripted import bound, written
 
 RECORD = Motion((quake(seconds=4.0),))
 
@@ -154,6 +154,7 @@ UNKNOWN = {
     "the command modalDamping": {"damping": 'ops.eigen("-fullGenLapack", 1)\nops.modalDamping(0.05)'},
     "integrator TRBDF2": {"integrator": 'ops.integrator("TRBDF2")'},
     "added after an analysis": {"damping": PARTS["damping"] + "\n" + brace("Truss", 1.5, 5)},
+    "DisplacementControl": {"integrator": 'ops.integrator("DisplacementControl", 3, 1, 0.02)\nops.analyze(1)'},
     "eleLoad": {"transformation": "Corotational", "loads": 'ops.eleLoad("-ele", 1, "-type", "-beamUniform", -2.0)'},
 }
 
