@@ -26,6 +26,7 @@ from fragilis.models.structure import Model, Structure
 from fragilis.motions.record import Motion, Record
 from fragilis.motions.units import Array
 
+SYSTEM = ("UmfPack",)  # a script's own solver may take seconds a step
 LAW_TOLERANCE = 1e-6  # of the largest stress
 PERIOD_TOLERANCE = 1e-3
 MOTION_TOLERANCE = 0.01  # of a demand's peak, at any step
@@ -116,7 +117,7 @@ def check_motion(
     demands = {name: replace(demand, residual=False) for name, demand in structure.demands.items()}
     equations = replace(equations, layout=Layout(demands))
     whole = replace(integration, trim=False, max_step=None, collapse={})
-    task = Task(model, dynamics, _burst(dynamics.period), WEAKEST, whole, chosen_solver={"system": ("UmfPack",)})
+    task = Task(model, dynamics, _burst(dynamics.period), WEAKEST, whole, chosen_solver={"system": SYSTEM})
     while True:
         ours = CompiledShaking(task, equations, keep_history=True)
         ours.run()

@@ -73,7 +73,7 @@ def checked_equations(
     from fragilis.analysis.engines.compiled.equations import assembled, equations_of
 
     ops = opensees()
-    trace = Trace(integration.corrections)
+    trace = Trace(integration.corrections, checking.SYSTEM)
     with model.built(trace) as structure:
         assembly = assembled(ops, trace, dynamics.rayleigh)
         equations = equations_of(assembly, trace, with_hysteresis(structure) if hysteresis else structure)
