@@ -91,16 +91,17 @@ def equations_of(assembly: Assembly, trace: Trace, structure: Structure) -> Equa
     matrices = [free.T @ matrix @ free for matrix in (mass, damping, stiffness)]
     with_the_ground = np.array([[dof == axis for axis in structure.directions] for _, dof in assembly.dofs], float)
     inertia = mass @ with_the_ground
+    free_compatibility = sparse.csr_matrix(compatibility @ free)
     system = System(
         mass=compressed(matrices[0]),
         damping=compressed(matrices[1]),
         stiffness=compressed(matrices[2]),
-        compatibility=compressed(compatibility @ free),
+        compatibility=compressed(free_compatibility),
         ground_load=compressed(-(free.T @ inertia).T),
         gravity_forces=response.forces,
         pattern=pattern,
         triangles=np.array([_triangle(pattern, matrix) for matrix in matrices]),
-        spread=compressed(_spread(pattern, parts, sparse.csr_matrix(compatibility @ free))),
+        spread=compressed(_spread(pattern, parts, free_compatibility)),
     )
 
     signals = Layout.signals(structure.demands)

@@ -251,9 +251,7 @@ def _with_damping(
     _copy(forces, trial.forces)
     for entry, column in enumerate(parts.tangent_columns):
         rate = work.start_rates[column] + to_rate * (work.moved[column] + share * work.direction[column])
-        viscosity = parts.current_damping[entry] * trial.tangents[entry]
-        viscosity += parts.committed_damping[entry] * committed.tangents[entry]
-        forces[parts.tangent_rows[entry]] += viscosity * rate
+        forces[parts.tangent_rows[entry]] += _viscosity(parts, committed, trial, entry) * rate
 
 
 @njit(cache=True, error_model="numpy")
@@ -285,9 +283,14 @@ def _refresh(
 
 @njit(cache=True, inline="always")
 def _effective(parts: Parts, committed: Response, trial: Response, entry: int, to_velocity: float) -> float:
-    viscosity = parts.current_damping[entry] * trial.tangents[entry]
-    viscosity += parts.committed_damping[entry] * committed.tangents[entry]
-    return trial.tangents[entry] + to_velocity * viscosity
+    return trial.tangents[entry] + to_velocity * _viscosity(parts, committed, trial, entry)
+
+
+@njit(cache=True, inline="always")
+def _viscosity(parts: Parts, committed: Response, trial: Response, entry: int) -> float:
+    """Rayleigh's damping on one tangent, as it is now and as it was committed."""
+    on_current = parts.current_damping[entry] * trial.tangents[entry]
+    return on_current + parts.committed_damping[entry] * committed.tangents[entry]
 
 
 @njit(cache=True)
