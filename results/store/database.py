@@ -1,9 +1,10 @@
 """campaign.sqlite: every run under its key, the inputs by content, and the study as last run."""
 
 import json
+import logging
 import math
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from itertools import zip_longest
 from pathlib import Path
@@ -13,12 +14,15 @@ import numpy as np
 
 from fragilis.motions.errors import InputError
 from fragilis.motions.record import Motion, Record
-from fragilis.results.store import formats
+from fragilis.results.store import claim, formats
+from fragilis.results.store.file_system import node_local_locks, refusal_of_locks
 from fragilis.results.store.formats import FORMAT
 from fragilis.results.store.plan import Plan
 from fragilis.results.store.runs import Outcome, Run, Stage
 
 FILE_NAME = "campaign.sqlite"
+LOCK_NAME = ".lock"
+_LOCK_FAULTS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_UNLOCK", "SQLITE_IOERR_CHECKRESERVEDLOCK")
 _TABLES = {"runs", "members", "findings", "inputs", "campaign"}
 _OUTCOME = "status, demands, engine, seconds, retries, message, places, times, details"
 _DETAILS = ("profiles", "at_rest", "in_mainshock")
@@ -37,8 +41,9 @@ def _outcome(row: Sequence[Any], limits: str = "{}") -> Outcome:
 class Store:
     """`runs` keeps every run ever made here. `members` lists those that the present study asked for."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, is_only_writer: Callable[[], bool] = lambda: True) -> None:
         self._db = connection
+        self._is_only_writer = is_only_writer
 
     def outcome(self, key: str) -> Outcome | None:
         row = self._db.execute(f"SELECT {_OUTCOME} FROM runs WHERE key = ?", (key,)).fetchone()
@@ -122,6 +127,11 @@ class Store:
         self._db.execute("REPLACE INTO members VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*row, *as_json, run.stage))
 
     def commit(self) -> None:
+        if not self._is_only_writer():
+            raise StorageError(
+                f"another command has taken this campaign over, or its {claim.FILE_NAME} file was removed. "
+                "This one has stopped, since a store must have only one writer"
+            )
         self._db.commit()
 
 
@@ -143,6 +153,14 @@ def _connect(path: Path) -> Iterator[sqlite3.Connection]:
         with closing(sqlite3.connect(path, timeout=120)) as connection:
             yield connection
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name in _LOCK_FAULTS:
+            raise _without_locks(path.parent, str(error)) from None
+        if name == "SQLITE_BUSY":
+            raise StorageError(
+                f"{path}: {error}. Either another program holds it, or this file system's locks do not work. "
+                "Finished runs are safe: close that program, or copy the folder to another disk"
+            ) from None
         # A missing table, or text that is not UTF-8, is an OperationalError too.
         if getattr(error, "sqlite_errorcode", 1) != sqlite3.SQLITE_ERROR and isinstance(
             error, sqlite3.OperationalError
@@ -152,6 +170,35 @@ def _connect(path: Path) -> Iterator[sqlite3.Connection]:
                 "then give the same command again"
             ) from None
         raise InputError(f"{path}: the store is damaged ({error}). Restore it, or use another folder") from None
+
+
+def _without_locks(folder: Path, words: str) -> InputError:
+    return InputError(
+        f"{folder}: this file system gives no locks ({words}), and the store is not safe without them. "
+        "Use a folder on another, such as your home, or have this one mounted with locks (on Lustre, with flock)"
+    )
+
+
+def _is_locked(folder: Path) -> bool:
+    """Whether a writer's lock can be seen from this machine."""
+    if not (folder / LOCK_NAME).is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(folder / LOCK_NAME, timeout=0)) as lock:
+            lock.execute("SELECT count(*) FROM sqlite_master")
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+    return False
+
+
+def _check_no_unseen_writer(folder: Path) -> None:
+    """Even to read is unsafe then: SQLite would take the writer's journal for a crash's, and undo its work."""
+    writer = claim.writer_of(folder)
+    if writer and claim.is_elsewhere(writer) and not _is_locked(folder) and claim.is_alive(folder):
+        raise InputError(
+            f"{folder}: another command is already running this campaign ({writer}), and this file system does not "
+            "share locks between machines. So it is not safe even to read from here. Wait for it, or read it there"
+        )
 
 
 def _has_tables(connection: sqlite3.Connection, path: Path) -> bool:
@@ -175,6 +222,7 @@ def reading(folder: Path) -> Iterator[Store]:
     missing = InputError(f"{folder}: no campaign here. Give the folder that `fragilis run` wrote")
     if not path.is_file():
         raise missing
+    _check_no_unseen_writer(folder)
     with _connect(path) as connection:
         connection.execute("BEGIN")
         if not _has_tables(connection, path) or Store(connection).get("plan") is None:
@@ -190,26 +238,34 @@ def writing(folder: Path) -> Iterator[Store]:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{folder}: this is a file. Give a folder for the campaign") from None
+    if refusal := refusal_of_locks(folder):
+        raise _without_locks(folder, refusal)
+    if mount := node_local_locks(folder):
+        logging.getLogger("fragilis").warning(
+            "Warning: %s is on %s, where other machines may not see its locks, so one writer is not assured. A second "
+            "command is still refused, unless this one is suspended. Use the folder from one machine at a time.",
+            folder,
+            mount,
+        )
     path = folder / FILE_NAME
     if path.is_file():
+        _check_no_unseen_writer(folder)
         with _connect(path) as connection:
             if _has_tables(connection, path):
                 verdict = connection.execute("PRAGMA quick_check(1)").fetchone()[0]
                 if verdict != "ok":
                     raise sqlite3.DatabaseError(verdict.splitlines()[-1])
     # SQLite's lock on an empty file works on every system, and dies with its process.
-    with _connect(folder / ".lock") as lock:
+    with _connect(folder / LOCK_NAME) as lock:
         try:
             lock.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
-            raise InputError(
-                f"{folder}: another command is already running this campaign. Wait for it, or use another folder"
-            ) from None
-        with _connect(folder / FILE_NAME) as connection:
+            raise claim.taken(folder) from None
+        with claim.claimed(folder) as is_only_writer, _connect(folder / FILE_NAME) as connection:
             if not _has_tables(connection, folder / FILE_NAME):
                 formats.create(connection)
             else:
                 formats.migrate(connection)
-            yield Store(connection)
+            yield Store(connection, is_only_writer)
