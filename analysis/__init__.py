@@ -21,6 +21,7 @@ from fragilis.analysis.study.motions_section import Motions
 from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, LimitStates
 from fragilis.analysis.study.study import Study
+from fragilis.analysis.workers.slurm.settings import Slurm
 
 __all__ = [
     "Analysis",
@@ -35,6 +36,7 @@ __all__ = [
     "Pushover",
     "RandomVariable",
     "Reliability",
+    "Slurm",
     "SpectrumResponse",
     "Started",
     "Study",

@@ -18,6 +18,7 @@ from fragilis.analysis.study.motions_section import Mainshock, Motions, Process
 from fragilis.analysis.study.p695_section import P695
 from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, Form, LimitStates, Solver
+from fragilis.analysis.workers.slurm.settings import Slurm
 from fragilis.models.concrete.bents import Abutment, Bent, Wall
 from fragilis.models.containment.stick import Level
 from fragilis.models.limits import DAMAGE_STATES, PRESETS, LimitState
@@ -124,6 +125,7 @@ def _sections() -> Iterator[str]:
         yield f"| `{name}` | {' | '.join(map(str, preset.drifts))} | {preset.source} |"
     yield "\n## `[sweep]`\n\nLists by dotted key, and a `table` of cases: see [parametric studies](sweeps.md).\n"
     yield from _table("An entry of `[random]`", RandomVariable)
+    yield from _table("`[slurm]`", Slurm)
 
 
 def page() -> str:

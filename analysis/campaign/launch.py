@@ -1,15 +1,19 @@
 """Running a study, or going on with a stored one."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from fragilis.analysis.campaign.engine_choice import EngineChoice, keep_preparations
 from fragilis.analysis.campaign.preparation import Preparation
 from fragilis.analysis.campaign.progress import progress_display
+from fragilis.analysis.campaign.queue_choice import queue_settings
 from fragilis.analysis.campaign.scheduler import Scheduler
 from fragilis.analysis.campaign.stored_cases import case_data, corrected_plan, stored_cases
 from fragilis.analysis.campaign.stored_plan import describe, inputs, versions
@@ -19,6 +23,9 @@ from fragilis.analysis.study.loading import as_study
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.cluster import cluster_pool
 from fragilis.analysis.workers.pool import Pool, local_pool
+from fragilis.analysis.workers.slurm.allocation import job_id
+from fragilis.analysis.workers.slurm.queue_pool import queue_pool
+from fragilis.analysis.workers.slurm.settings import Slurm
 from fragilis.results import store
 from fragilis.results.campaign import Results
 
@@ -32,6 +39,7 @@ def run(
     jobs: int | None = None,
     *,
     scheduler: str | None = None,
+    slurm: Slurm | Mapping[str, Any] | bool | None = None,
     retry_failed: bool = False,
     report: bool = True,
     progress: bool = True,
@@ -41,8 +49,12 @@ def run(
     Runs that the folder already holds are reused, failed ones too unless `retry_failed`. With `report` false,
     only the store is written. With the address of a Dask `scheduler`, its workers make the runs, and `jobs` here,
     by default one, only check the models first.
+
+    So it is too with Slurm jobs, which are submitted if the study has a [slurm] table, unless this is itself inside a
+    job. `slurm` may be True or False to decide that, or settings that go over the table's, as in {"jobs": 4}.
     """
     loaded = as_study(study)
+    queue = queue_settings(loaded.slurm, slurm, scheduler)
     folder = Path("runs", loaded.name) if out is None else Path(out)
     earlier = loaded.analysis.bayesian.prior_from
     if earlier and (loaded.folder / earlier).resolve() == folder.resolve():
@@ -57,7 +69,7 @@ def run(
         stored.set("solvers", prepared.solvers)
         return stored, prepared.cases
 
-    return _carry_out(begin, folder, jobs, scheduler, retry_failed, report, progress)
+    return _carry_out(begin, folder, jobs, scheduler, queue, retry_failed, report, progress)
 
 
 def resume(
@@ -65,14 +77,17 @@ def resume(
     jobs: int | None = None,
     *,
     scheduler: str | None = None,
+    slurm: Slurm | Mapping[str, Any] | bool | None = None,
     retry_failed: bool = False,
     report: bool = True,
     progress: bool = True,
 ) -> Results:
     """Finish a campaign as it was last run, from its store alone: it needs none of its study's files.
 
-    The other arguments are those of `run`. A script's code is kept in the store, and is run.
+    The other arguments are those of `run`. A script's code is kept in the store, and is run. The store does not keep
+    a [slurm] table, so jobs are submitted only if `slurm` asks for them.
     """
+    queue = queue_settings(None, slurm, scheduler)
     with store.reading(Path(folder)) as earlier:
         plan = earlier.plan()
 
@@ -90,7 +105,7 @@ def resume(
         stored.set("cases", [{**case_data(case), "study": data["study"]} for case, data in kept])
         return stored, cases
 
-    return _carry_out(begin, Path(folder), jobs, scheduler, retry_failed, report, progress)
+    return _carry_out(begin, Path(folder), jobs, scheduler, queue, retry_failed, report, progress)
 
 
 def _carry_out(
@@ -98,13 +113,20 @@ def _carry_out(
     folder: Path,
     jobs: int | None,
     scheduler: str | None,
+    queue: Slurm | None,
     retry_failed: bool,
     report: bool,
     progress: bool,
 ) -> Results:
     stopped = None
     with ExitStack() as workers, ExitStack() as lock:
-        cluster = workers.enter_context(cluster_pool(scheduler)) if scheduler is not None else None
+        if queue or job_id():
+            workers.enter_context(_stopping_cleanly())
+        cluster: Pool | None = None
+        if queue:
+            cluster = workers.enter_context(queue_pool(queue, folder))
+        elif scheduler is not None:
+            cluster = workers.enter_context(cluster_pool(scheduler))
         local = workers.enter_context(local_pool(jobs or (1 if cluster else jobs)))
         scratch = lock.enter_context(TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True))
         stored, cases = begin(local, Path(scratch), lock)
@@ -122,3 +144,16 @@ def _carry_out(
     if stopped:
         raise stopped
     return results
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """In a user's own program too, let SIGTERM store the finished runs and cancel the jobs, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -11,7 +11,7 @@ from fragilis.analysis.campaign.progress import Report
 from fragilis.analysis.campaign.recipe import shock_data
 from fragilis.analysis.engines.running import integrate_keeping
 from fragilis.analysis.engines.task import AUTO, Remains
-from fragilis.analysis.errors import CampaignError
+from fragilis.analysis.errors import CampaignError, WorkersLost
 from fragilis.analysis.methods.cases import Case, Request
 from fragilis.analysis.methods.method import Finding, Track
 from fragilis.analysis.methods.table import tracks_of
@@ -70,16 +70,23 @@ class Scheduler:
                 report(self.made, self.made + len(self._waiting) + self._expected, self.failed)
                 for future in wait(self._flying, timeout=2 * BETWEEN_SAVES, return_when=FIRST_COMPLETED).done:
                     self._land(future)
-        except KeyboardInterrupt:
-            for future in [future for future in self._flying if future.done() and not future.exception()]:
-                self._land(future)
-            self._save()
+        except (KeyboardInterrupt, WorkersLost):
+            self._save_finished()
             raise
         except InputError:  # a method has found from its runs that the study cannot be done
             self._save()
             raise
         self.store.set("finished", True)
         self._save()
+
+    def _save_finished(self) -> None:
+        """On being stopped. A run that died is left to be made again, since the same stop may have killed it."""
+        try:
+            for future in [future for future in self._flying if future.done() and not future.exception()]:
+                if not isinstance(future.result().value, Fault):
+                    self._land(future)
+        finally:  # a second signal may come
+            self._save()
 
     def _save(self) -> None:
         self.store.set("new_runs", self.made)
@@ -172,7 +179,7 @@ class Scheduler:
         self._flying[future] = request
 
     def _land(self, future: Future[Reply]) -> None:
-        request = self._flying.pop(future)
+        request = self._flying[future]
         reply = future.result()
         if isinstance(reply.value, Fault) and reply.value.kind == "machine":
             self._save()
@@ -185,6 +192,7 @@ class Scheduler:
         if isinstance(reply.value, Fault):
             outcome = replace(outcome, engine=request.subject.specimen.engine_name)
         self._keep(request, outcome)
+        del self._flying[future]
         self.made += 1
         if outcome.failed:
             self.failed += 1

@@ -15,6 +15,7 @@ from fragilis.analysis.study.motions_section import Motions
 from fragilis.analysis.study.random_variables import RandomVariable
 from fragilis.analysis.study.sections import Analysis, LimitStates
 from fragilis.analysis.study.stick_table import read_stick
+from fragilis.analysis.workers.slurm.settings import Slurm
 from fragilis.models.limits import PRESETS, LimitState
 from fragilis.models.parameters import Parameters, as_list, key_error, suggestion
 from fragilis.models.registry import MODELS
@@ -45,6 +46,8 @@ class Study(Parameters):
     """Lists of values by dotted key, and under `table` a CSV file or a DataFrame of cases."""
     random: dict[str, RandomVariable] = Field(default_factory=dict)
     """Random variables by dotted key."""
+    slurm: Slurm | None = Field(None, exclude=True)
+    """Where the runs are made. It is no part of what is stored."""
     file: Path | None = Field(None, exclude=True)
     """Where the study was read from. Paths are relative to it, or else to the working folder."""
 

@@ -48,7 +48,7 @@ def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _tables(study: Study) -> dict[str, Any]:
-    return {key: _plain(value) for key, value in study if key not in ("file", "sweep", "random")}
+    return {key: _plain(value) for key, value in study if key not in ("file", "slurm", "sweep", "random")}
 
 
 def stated(study: Study) -> dict[str, Any]:

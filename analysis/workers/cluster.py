@@ -12,16 +12,19 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import cloudpickle
+
 from fragilis.analysis.errors import warn
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.shared_file import SharedFile
+from fragilis.analysis.workers.slurm.allocation import unless_job_ends
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.sources import Content
@@ -38,6 +41,8 @@ class ClusterPool:
         self._client, self._campaign = client, uuid.uuid4().hex
         self._shared: dict[str, Any] = {}
         self._pending: set[Any] = set()
+        self._awaited: set[Future[Reply]] = set()
+        self._abandoned: BaseException | None = None
         self._turns = itertools.count(1)
         self._threads, self._counted = 0, -float("inf")
 
@@ -54,21 +59,37 @@ class ClusterPool:
     ) -> Future[Reply]:
         packet, bulky = _pack((function, arguments, leaks))
         reply: Future[Reply] = Future()
-        self._send(reply, packet, bulky, timeout, LOSSES_BORNE)
+        self._awaited.add(reply)
+        reply.add_done_callback(self._awaited.discard)
+        if self._abandoned:
+            self.abandon(self._abandoned)
+        else:
+            self._send(reply, packet, bulky, timeout, LOSSES_BORNE)
         return reply
+
+    def abandon(self, error: BaseException) -> None:
+        """From any thread, make every call raise this, now and later. Dask would wait for new workers for ever."""
+        self._abandoned = error
+        for reply in list(self._awaited):
+            with suppress(InvalidStateError):
+                reply.set_exception(error)
 
     def _send(
         self, reply: Future[Reply], packet: bytes, bulky: dict[str, Any], timeout: float | None, tries: int
     ) -> None:
         from distributed import KilledWorker
 
+        def answer(value: Reply) -> None:
+            with suppress(InvalidStateError):  # it has been abandoned
+                reply.set_result(value)
+
         def fail(error: BaseException) -> None:
-            reply.set_result(Reply(Fault("machine", f"the cluster failed ({type(error).__name__}: {error})"), "", 0))
+            answer(Reply(Fault("machine", f"the cluster failed ({type(error).__name__}: {error})"), "", 0))
 
         def landed(remote: Any) -> None:
             self._pending.discard(remote)
             try:
-                reply.set_result(remote.result())
+                answer(remote.result())
             except KilledWorker as error:
                 self._send(reply, packet, bulky, timeout, tries - 1) if tries else fail(error)
             except BaseException as error:
@@ -106,7 +127,7 @@ def _pack(call: Any) -> tuple[bytes, dict[str, Any]]:
     """Pickle a call without its records and files, which are returned by digest."""
     bulky: dict[str, Any] = {}
 
-    class Packer(pickle.Pickler):
+    class Packer(cloudpickle.Pickler):  # a notebook's own classes cannot be imported there
         def persistent_id(self, value: Any) -> str | None:
             if not isinstance(value, Record | Content | SharedFile):
                 return None
@@ -148,7 +169,7 @@ def _call(campaign: str, versions: str, packet: bytes, shared: dict[str, bytes],
     if slot not in _workers:
         _workers[slot] = Worker()
     function, arguments, leaks = Unpacker(io.BytesIO(packet)).load()
-    return _workers[slot].call(function, arguments, timeout, leaks)
+    return unless_job_ends(_workers[slot].call(function, arguments, timeout, leaks))
 
 
 def _dismiss(campaign: str) -> None:
@@ -157,6 +178,12 @@ def _dismiss(campaign: str) -> None:
         _workers.pop(slot).close()
     if campaign in _folders:
         _folders.pop(campaign).cleanup()
+
+
+def dismiss_all() -> None:
+    """Stop the runs of this Dask worker, and remove their files."""
+    for campaign in {campaign for campaign, _ in list(_workers)}:
+        _dismiss(campaign)
 
 
 @contextmanager

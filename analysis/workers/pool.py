@@ -7,8 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-import joblib
-
+from fragilis.analysis.workers.slurm.allocation import unless_job_ends, usable_cores
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.motions.errors import InputError
 
@@ -40,7 +39,9 @@ class LocalPool:
     def submit(
         self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, leaks: bool = True
     ) -> Future[Reply]:
-        return self._threads.submit(lambda: self._own_worker().call(function, arguments, timeout, leaks))
+        return self._threads.submit(
+            lambda: unless_job_ends(self._own_worker().call(function, arguments, timeout, leaks))
+        )
 
     def _own_worker(self) -> Worker:
         with self._lock:
@@ -66,10 +67,10 @@ def _leave_interrupts_to_main_thread() -> None:
 
 @contextmanager
 def local_pool(jobs: int | None) -> Iterator[LocalPool]:
-    """`jobs` workers, by default one for each usable core. They start when first needed."""
+    """`jobs` workers, by default one for each core that is usable or granted. They start when first needed."""
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"jobs must be 1 or more, not {jobs}")
-    pool = LocalPool(joblib.cpu_count() if jobs in (None, -1) else jobs)
+    pool = LocalPool(usable_cores() if jobs in (None, -1) else jobs)
     try:
         yield pool
     finally:

@@ -3,14 +3,17 @@
 import math
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from fragilis.scripts.cli.common import Folder, Settings, open_study, print_table
 from fragilis.scripts.cli.summaries import summarise
 
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: every usable core.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Worker processes here. Default: every usable core, or those that Slurm granted."),
+]
 
 
 def run(
@@ -29,22 +32,45 @@ def run(
         bool, typer.Option("--retry-failed", help="Run again the stored runs that failed.")
     ] = False,
     settings: Settings = None,
+    slurm: Annotated[
+        bool | None,
+        typer.Option(
+            "--slurm/--local",
+            help="Submit Slurm jobs, or run here. Default: submit if the study has [slurm], or a flag below is given.",
+            show_default=False,
+        ),
+    ] = None,
+    slurm_jobs: Annotated[int | None, typer.Option(metavar="N", help="Slurm jobs to submit.")] = None,
+    cores: Annotated[int | None, typer.Option(metavar="N", help="Of each Slurm job.")] = None,
+    memory: Annotated[str | None, typer.Option(metavar="SIZE", help="Of each Slurm job, as in 16GB.")] = None,
+    walltime: Annotated[str | None, typer.Option(metavar="TIME", help="Of each Slurm job, as in 04:00:00.")] = None,
+    partition: Annotated[str | None, typer.Option(metavar="NAME", help="Of the Slurm jobs.")] = None,
+    account: Annotated[str | None, typer.Option(metavar="NAME", help="To charge for the Slurm jobs.")] = None,
 ) -> None:
     """Run or resume a study, and write its curves and report."""
     try:
         from fragilis import analysis
         from fragilis.motions import InputError
 
+        flags = {
+            "jobs": slurm_jobs,
+            "cores": cores,
+            "memory": memory,
+            "walltime": walltime,
+            "partition": partition,
+            "account": account,
+        }
+        queue = _queue_asked(slurm, flags, settings or [])
+        settings = [setting for setting in settings or [] if not _is_of_queue(setting)]
         if not study.is_dir():
-            results = analysis.run(
-                open_study(study, settings), out, jobs, scheduler=scheduler, retry_failed=retry_failed
-            )
+            loaded = open_study(study, settings)
+            results = analysis.run(loaded, out, jobs, scheduler=scheduler, slurm=queue, retry_failed=retry_failed)
         elif out or settings:
             raise InputError(
                 f"{study}: a campaign goes on as it is, and where it is. To change it, give its study file"
             )
         else:
-            results = analysis.resume(study, jobs, scheduler=scheduler, retry_failed=retry_failed)
+            results = analysis.resume(study, jobs, scheduler=scheduler, slurm=queue, retry_failed=retry_failed)
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are stored: give the same command to resume.", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -55,6 +81,19 @@ def run(
     if results.statuses and not {"ok", "collapsed"} & set(results.statuses):
         print(f"Error: no run finished. The first said:\n{results.runs['message'].iloc[0]}", file=sys.stderr)
         raise typer.Exit(1)
+
+
+def _is_of_queue(setting: str) -> bool:
+    return setting.strip().startswith("slurm.")
+
+
+def _queue_asked(slurm: bool | None, flags: dict[str, Any], settings: list[str]) -> dict[str, Any] | bool | None:
+    """The `slurm` argument of `run`, from the flags and from any --set slurm.KEY=VALUE."""
+    from fragilis.analysis.study.loading import parse_setting
+
+    changes = {key.removeprefix("slurm."): value for key, value in map(parse_setting, filter(_is_of_queue, settings))}
+    changes |= {key: value for key, value in flags.items() if value is not None}
+    return changes if changes and slurm is not False else slurm
 
 
 def status(folder: Folder) -> None:
