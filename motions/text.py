@@ -36,6 +36,9 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(f"{path}: not a file; check the path")
         check_size(path, path.stat().st_size)
         return path.read_bytes()
+    except PermissionError as error:
+        advice = "close it if another program has it open, or check its permissions"
+        raise InputError(f"{path}: cannot be read ({error.strerror}); {advice}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
 

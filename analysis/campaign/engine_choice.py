@@ -15,6 +15,7 @@ from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.shared_file import SharedFile
 from fragilis.analysis.workers.supervisor import Reply
+from fragilis.analysis.workers.waiting import awaited
 
 MOST_PRELOADED = 4  # workers; a small campaign may never need the rest
 
@@ -72,7 +73,7 @@ class EngineChoice:
             if key in self._kept:
                 file, preparation = self._kept[key]
                 return replace(specimen, prepared=file, preparation=preparation)
-            reply = self._preparing[key].result()
+            reply = awaited(self._preparing[key])
             if not isinstance(reply.value, Fault):
                 return replace(specimen, prepared=SharedFile(self._scratch / key, key), preparation=reply.value)
             if reply.value.kind == "machine":

@@ -14,6 +14,7 @@ from fragilis.analysis.engines.shaking import Shaking
 from fragilis.analysis.engines.table import engines_for
 from fragilis.analysis.probes.replies import outcome_with, patience
 from fragilis.analysis.workers.pool import local_pool
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.motions.errors import InputError
 from fragilis.motions.units import Array
 from fragilis.results import store
@@ -56,7 +57,7 @@ def inspect(
     with local_pool(1) as pool:
         arguments = recipe, before.engine, Path(folder).resolve()
         timeout = patience(recipe.timeout) + engines_for(recipe.model)[before.engine].start_up
-        reply = pool.submit(_record_everything, *arguments, timeout=timeout).result()
+        reply = awaited(pool.submit(_record_everything, *arguments, timeout=timeout))
     outcome, histories = outcome_with(reply, {})
     return RunHistory(key[:KEY_LENGTH], title, outcome, before, histories, reply.log)
 

@@ -24,6 +24,7 @@ from fragilis.analysis.study.variations import MOST_MODELS, Variation
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.script.model import Script
 from fragilis.models.structure import Model
 from fragilis.motions.record import Motion
@@ -167,7 +168,7 @@ class Preparation:
             if subject.specimen is nominal
         ]
         draw = reference_engine(nominal.model).fields
-        reply = self._pool.submit(draw, tasks, timeout=patience(analysis.timeout)).result()
+        reply = awaited(self._pool.submit(draw, tasks, timeout=patience(analysis.timeout)))
         return {**value_of(reply, case.study), "im": analysis.snapshot}
 
 

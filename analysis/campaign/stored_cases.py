@@ -16,6 +16,7 @@ from fragilis.analysis.study.loading import validate
 from fragilis.analysis.study.sections import Analysis
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.registry import restore
 from fragilis.models.storage import surroundings_of
 from fragilis.models.structure import Model
@@ -140,7 +141,7 @@ def _specimens(stored: Store, study: Study, kept: list[dict[str, Any]], pool: Po
     specimens = []
     for specimen, future in asked:
         if future:
-            found = value_of(future.result(), study)
+            found = value_of(awaited(future), study)
             corrected = replace(specimen.integration, corrections=found.corrections)
             specimen = replace(specimen, survey=found, integration=corrected)
         specimens.append(specimen)

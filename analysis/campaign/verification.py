@@ -1,6 +1,5 @@
 """Checking a campaign's shortcuts and its engine against plain direct integration."""
 
-from concurrent.futures import as_completed
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -11,6 +10,7 @@ from fragilis.analysis.engines.running import integrate
 from fragilis.analysis.engines.task import OPENSEES
 from fragilis.analysis.probes.replies import outcome_of, patience
 from fragilis.analysis.workers.pool import local_pool
+from fragilis.analysis.workers.waiting import in_order_of_ending
 from fragilis.motions.errors import InputError
 from fragilis.results import store
 from fragilis.results.campaign import Results
@@ -34,7 +34,7 @@ def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, 
                 recipe = Recipe.stored(stored, run.key)
                 futures[pool.submit(_directly, recipe, timeout=patience(recipe.timeout))] = run.key
         display(0, len(futures), 0)
-        for done, future in enumerate(as_completed(futures), 1):
+        for done, future in enumerate(in_order_of_ending(futures), 1):
             repeats[futures[future]] = asdict(outcome_of(future.result()))
             stored.set("verification", repeats)
             stored.commit()

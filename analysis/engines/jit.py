@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -57,10 +57,21 @@ def _cache_folder(package: Path) -> Path | None:
     users_own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     for place in filter(None, [numba.config.CACHE_DIR, package / "__pycache__", Path(users_own, "fragilis")]):
         try:
-            folder = Path(place, name).expanduser()
+            folder = _of_any_length(Path(place, name).expanduser())
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            trial = folder / uuid.uuid4().hex  # on Windows, tempfile tries a forbidden folder for hours
+            trial.touch()
+            trial.unlink()
         except (OSError, RuntimeError):  # read-only, or no home folder
             continue
         return folder
     return None
+
+
+def _of_any_length(folder: Path) -> Path:
+    """numba's own names take some 120 characters, and Windows allows a path only 260 unless it is written so."""
+    name = str(folder.resolve())
+    if os.name != "nt" or name.startswith("\\\\?"):
+        return folder
+    on_a_server = name.startswith("\\\\")
+    return Path(rf"\\?\UNC{name[1:]}" if on_a_server else rf"\\?\{name}")

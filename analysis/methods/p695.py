@@ -9,6 +9,7 @@ from fragilis.analysis.methods.cases import Case
 from fragilis.analysis.probes.ductility import push_to_failure
 from fragilis.analysis.probes.replies import patience, value_of
 from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.motions.sets.p695 import built_in_set_of
 
 
@@ -38,5 +39,5 @@ def prepare(case: Case, pool: Pool) -> list[dict[str, Any]]:
             for turn in range(specimen.model.components)
         ]
         context = ". That was in P695's pushover, which analysis.p695.period_ductility does without"
-        finding["pushovers"] = [asdict(value_of(future.result(), case.study, context)) for future in asked]
+        finding["pushovers"] = [asdict(value_of(awaited(future), case.study, context)) for future in asked]
     return [finding]

@@ -19,6 +19,7 @@ from fragilis.analysis.study.loading import Analysable, study_of
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.study.suites import Suites
 from fragilis.analysis.workers.pool import Pool, local_pool
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.piping.piping import Piping
 from fragilis.models.structure import Model
 from fragilis.motions.errors import InputError
@@ -105,7 +106,7 @@ def _shake(study: Study, im: float, pool: Pool) -> tuple[list[Outcome], list[Flo
     futures = [pool.submit(_record_floors, task, found.floors, timeout=timeout) for task in tasks]
     outcomes, floors = [], []
     for task, future in zip(tasks, futures, strict=True):
-        outcome, records = outcome_with(future.result(), {})
+        outcome, records = outcome_with(awaited(future), {})
         if outcome.status != "ok":
             raise CampaignError(f"the run of {task.motion.name} ended as {outcome.status}: {outcome.message}")
         outcomes.append(outcome)

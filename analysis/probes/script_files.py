@@ -10,6 +10,7 @@ from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.script.bound import BoundScript
 from fragilis.models.script.journal import Journal
 from fragilis.models.script.sources import Content
@@ -43,14 +44,14 @@ def _gather(studies: Sequence[Study], pool: Pool, scratch: Path) -> list[Model |
         future = pool.submit(BoundScript.with_sources, *arguments, timeout=patience(study.analysis.timeout))
         started.append(future)
         if one_at_a_time:
-            found = future.result().value
+            found = awaited(future).value
             Journal(backups).undo()
             one_at_a_time = isinstance(found, Fault) or found.sources.writes
 
     gathered: list[Model | Reply] = []
     contents: dict[str, Content] = {}
     for model, pending in zip(models, started, strict=True):
-        reply = pending.result() if pending else Reply(model, "", 0.0)
+        reply = awaited(pending) if pending else Reply(model, "", 0.0)
         if isinstance(reply.value, BoundScript):  # a thousand cases should not hold a thousand copies
             files = reply.value.sources.files
             files.update({path: contents.setdefault(content.digest, content) for path, content in files.items()})

@@ -14,6 +14,7 @@ from fragilis.analysis.probes.survey import integration_of
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.backend import opensees
 from fragilis.models.errors import ModelError
 from fragilis.models.script.recording import displacements
@@ -49,7 +50,7 @@ def try_solvers(model: Model, survey: Survey, study: Study, pool: Pool) -> dict[
     trial = Task(
         model, survey.dynamics, Motion((push,) * model.components, push if model.vertical else None), 1.0, integration
     )
-    reply = pool.submit(choose_solver, trial, timeout=patience(study.analysis.timeout)).result()
+    reply = awaited(pool.submit(choose_solver, trial, timeout=patience(study.analysis.timeout)))
     return {} if isinstance(reply.value, Fault) else reply.value
 
 

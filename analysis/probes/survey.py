@@ -13,6 +13,7 @@ from fragilis.analysis.probes.script_files import gather_models
 from fragilis.analysis.study.study import Study
 from fragilis.analysis.workers.pool import Pool
 from fragilis.analysis.workers.supervisor import Reply
+from fragilis.analysis.workers.waiting import awaited
 from fragilis.models.structure import Command, Model
 
 Question = Callable[..., Any]
@@ -50,7 +51,7 @@ def ask_all(question: Question, studies: Sequence[Study], pool: Pool, *more: Any
             asked.append((study.model, failed))
         else:
             asked.append((model, ask(question, model, study, pool, *more)))
-    return [(model, future.result()) for model, future in asked]
+    return [(model, awaited(future)) for model, future in asked]
 
 
 def answer(question: Question, study: Study, pool: Pool, *more: Any) -> Any:

@@ -1,25 +1,25 @@
 """The inside of a worker process."""
 
-import ctypes
 import errno
 import faulthandler
 import os
-import signal
 import sys
 import tempfile
-import threading
-import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from joblib.externals.loky import process_executor
+
+from fragilis.analysis.workers.lifetime import Parent, tie_to
 from fragilis.models.errors import ModelError
 from fragilis.models.locality import is_users_file
 from fragilis.motions.errors import InputError
 
 LOG_NAME = "messages.txt"
+MOST_GROWTH = 2e9  # bytes, before loky replaces a worker. Its own limit is less than compiling an engine takes
 
 
 @dataclass(frozen=True)
@@ -30,24 +30,16 @@ class Fault:
     message: str
 
 
-def start(scratch: str, parent: int) -> None:
-    """Send all output to the worker's log, and tie the worker's life to its parent's."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C stops
-    log = os.open(Path(scratch, LOG_NAME), os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+def start(scratch: str, parent: Parent) -> None:
+    """Tie the worker's life to its parent's, and send all output to the worker's log."""
+    tie_to(parent)
+    log = os.open(Path(scratch, LOG_NAME), os.O_WRONLY | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0))
     os.dup2(log, 1)
     os.dup2(log, 2)
-    sys.stdout = sys.stderr = os.fdopen(log, "w", buffering=1, encoding="utf-8", errors="replace")
+    sys.stdout = sys.stderr = os.fdopen(log, "w", buffering=1, encoding="utf-8", errors="replace", newline="\n")
     faulthandler.enable(log, all_threads=False)
     tempfile.tempdir = scratch
-    if sys.platform == "linux":  # this works even while OpenSees holds the interpreter
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-
-
-def _leave_with(parent: int) -> None:
-    while os.getppid() == parent or sys.platform == "win32":
-        time.sleep(1)
-    os._exit(1)
+    process_executor._MAX_MEMORY_LEAK_SIZE = MOST_GROWTH
 
 
 def execute(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

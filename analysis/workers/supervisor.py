@@ -5,7 +5,6 @@ that hangs cannot be stopped alone.
 """
 
 import os
-import re
 import shutil
 import tempfile
 import threading
@@ -13,6 +12,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass
+from multiprocessing import active_children
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from fragilis.analysis.workers import child
 from fragilis.analysis.workers.child import Fault
-from fragilis.models.locality import is_users_file
+from fragilis.analysis.workers.death import FATAL, death
+from fragilis.analysis.workers.lifetime import as_parent
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREADS} | {"VECLIB_MAXIMUM_THREADS": "1", "MPLBACKEND": "Agg"}
@@ -40,7 +42,7 @@ class Reply:
 
     def last_words(self, lines: int = 6) -> str:
         """The last distinct lines that the model and OpenSees printed."""
-        log = self.log.partition("Fatal Python error")[0]
+        log = FATAL.split(self.log)[0]
         printed = [line.strip()[:300] for line in log.splitlines() if line.strip() and "Process 0 Term" not in line]
         return "\n".join(dict.fromkeys(printed[-lines:]))
 
@@ -54,6 +56,7 @@ class Worker:
     def __init__(self) -> None:
         self._scratch = Path(tempfile.mkdtemp(prefix="fragilis-"))
         self._executor: Any = None
+        self._process: BaseProcess | None = None
         self._latest: Any = None
         self._calls = 0
         self._closed = False
@@ -78,7 +81,7 @@ class Worker:
                 break
             except BrokenExecutor as error:
                 self._stop()
-                value = Fault("crashed", _death(str(error), self._log()))
+                value = Fault("crashed", death(str(error), self._process, self._log()))
         return Reply(value, self._log(), time.perf_counter() - started)
 
     def close(self) -> None:
@@ -94,7 +97,9 @@ class Worker:
             self._stop()
         if self._executor is None:
             self._calls = 1
-            self._submit(os.getpid).result()  # so that start-up is not counted against a timeout
+            self._process = None
+            pid = self._submit(os.getpid).result()  # so that start-up is not counted against a timeout
+            self._process = next((process for process in active_children() if process.pid == pid), None)
 
     def _submit(self, *call: Any) -> Any:
         with self._lock:
@@ -102,7 +107,7 @@ class Worker:
                 raise CancelledError
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
-                    1, initializer=child.start, initargs=(str(self._scratch), os.getpid()), env=_ENVIRONMENT
+                    1, initializer=child.start, initargs=(str(self._scratch), as_parent()), env=_ENVIRONMENT
                 )
             self._latest = self._executor.submit(*call)
             return self._latest
@@ -126,12 +131,3 @@ class Worker:
                 return log.read().decode("utf-8", errors="replace")
         except OSError:
             return ""
-
-
-def _death(report: str, log: str) -> str:
-    """How the process ended, from loky's report, and where, from Python's last traceback."""
-    code = re.search(r"\{(\w+)\((-?\d+)\)\}", report)
-    how = "" if code is None else f" with exit code {code[2]}" if code[1] == "EXIT" else f" with {code[1]}"
-    frames = re.findall(r'File "(.+)", line (\d+) in', log.partition("Fatal Python error")[2])
-    place = next((f"{Path(file).name}, line {line}: " for file, line in frames if is_users_file(file)), "")
-    return f"{place}the process ended{how}."

@@ -61,7 +61,9 @@ class BoundScript(Script):
 
         def moved(path: str) -> str:
             named = study_folder / Path(path).expanduser()
-            return Path(os.path.relpath(named.parent.resolve() / named.name, folder)).as_posix()
+            named = named.parent.resolve() / named.name
+            on_another_drive = named.drive.lower() != folder.drive.lower()
+            return Path(named if on_another_drive else os.path.relpath(named, folder)).as_posix()
 
         def bound(code: Any) -> str | PackedFunction:
             return moved(code) if isinstance(code, str) else pack(code)

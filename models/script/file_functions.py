@@ -75,6 +75,7 @@ _FINDERS: list[tuple[Any, tuple[str, ...], Finder]] = [
     (builtins, ("open",), _to_open),
     (io, ("open",), _to_open),
     (os, ("stat",), _alone(Paths.to_look_at)),
+    (os.path, ("exists", "isfile", "isdir"), _alone(Paths.to_look_at)),  # on Windows these do not call stat
     (os, ("remove", "unlink", "rmdir"), _alone(Paths.to_remove)),
     (shutil, ("rmtree",), _alone(Paths.to_remove)),
     (os, ("rename", "replace"), _to_move),

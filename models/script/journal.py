@@ -1,7 +1,12 @@
 """Backups of what a script changes in the user's folders, kept so that another process can put it all back."""
 
+import filecmp
+import gc
+import io
 import json
+import os
 import shutil
+import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,8 +44,14 @@ class Journal:
         if not self._entries.exists():
             return
         entries = [json.loads(line) for line in self._entries.read_text(encoding="ascii").splitlines()]
+        failures = []
         for kind, name, source in reversed(entries):
-            _undo(kind, Path(name), source)
+            try:
+                _undo(kind, Path(name), source)
+            except OSError as error:  # the other files must still be put back
+                failures.append(error)
+        if failures:
+            raise failures[0]
         self._entries.unlink()
 
 
@@ -53,11 +64,34 @@ def _undo(kind: str, path: Path, source: str) -> None:
         path.mkdir(parents=True, exist_ok=True)
         return
     # A new file, and not the old one rewritten: the script may still hold that open, with more to write.
-    if path.is_file() or path.is_symlink():
-        path.unlink()
+    try:
+        _remove(path)
+    except PermissionError:  # Windows, and the file is open
+        _close_here(path)
+        if kind == "file" and filecmp.cmp(source, path, shallow=False):
+            return  # another program has it, which kept the script from changing it
+        _remove(path)
     if source:
         path.parent.mkdir(parents=True, exist_ok=True)
     if kind == "file":
         shutil.copy2(source, path)
     elif kind == "link":
         path.symlink_to(source)
+
+
+def _remove(path: Path) -> None:
+    if path.is_file() or path.is_symlink():
+        path.unlink()
+
+
+def _close_here(path: Path) -> None:
+    """Close this file wherever the script has left it open."""
+    gc.collect()
+    for held in gc.get_objects():
+        with suppress(OSError, ValueError, sqlite3.Error):
+            if type(held) is io.FileIO and os.path.samestat(os.fstat(held.fileno()), path.stat()):
+                held.close()
+            if type(held) is sqlite3.Connection:
+                files = [file for _, _, file in held.execute("PRAGMA database_list") if file]
+                if any(map(path.samefile, files)):
+                    held.close()

@@ -17,6 +17,7 @@ from fragilis.models.script.earthquake import (
     refuse_multi_support,
     series_tag,
 )
+from fragilis.models.script.file_names import for_opensees
 from fragilis.models.script.paths import Paths
 from fragilis.models.script.recording import Commands, Recording, displacements
 from fragilis.models.script.stopping import NEVER_ENDS
@@ -148,8 +149,9 @@ class ScriptListener:
             if isinstance(word, str) and word and not word.startswith("-"):
                 if position and arguments[position - 1] in _INPUT_FLAGS:
                     word = found[position] = self.paths.to_read(word, may_stand_in=False)
-                if self.paths.note_read(word) and name != "timeSeries":
-                    self.names_files = True
+                if self.paths.note_read(word):
+                    found[position] = _openable(word)
+                    self.names_files |= name != "timeSeries"
         return tuple(found)
 
     def _write(self, name: str, arguments: Arguments) -> Any:
@@ -159,7 +161,8 @@ class ScriptListener:
             return 0
         placed = list(arguments)
         for position in outputs:
-            placed[position] = self.paths.private_output(str(arguments[position]))
+            private = self.paths.private_output(str(arguments[position]))
+            placed[position] = private and for_opensees(private)
             if placed[position] is None:
                 return 0
         return self.recording.hear(name, tuple(placed))
@@ -210,7 +213,7 @@ class ScriptListener:
         """Its many files go to a scratch folder."""
         self.names_files = True
         self._database = TemporaryDirectory(ignore_cleanup_errors=True)
-        return self.recording.hear("database", (*arguments[:1], f"{self._database.name}/model"))
+        return self.recording.hear("database", (*arguments[:1], _openable(f"{self._database.name}/model")))
 
     def _on_reset(self, arguments: Arguments) -> Any:
         self.failures, self.analyses_undone = 0, True
@@ -294,3 +297,10 @@ class ScriptListener:
 def _dimensions() -> int:
     ops = originals()
     return max((len(ops["nodeCoord"](node)) for node in ops["getNodeTags"]()), default=0)
+
+
+def _openable(file: str) -> str:
+    name = for_opensees(file)
+    if name is None:
+        raise ModelError(f"on Windows, OpenSees cannot open {file}. Give it, and its folders, names in ASCII")
+    return name

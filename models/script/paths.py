@@ -142,10 +142,11 @@ class Paths:
 
     def _is_foreign(self, name: str) -> bool:
         """An absolute path, in a folder that this machine does not have."""
-        if re.match(r"[A-Za-z]:[\\/]|\\\\", name):
-            return os.name != "nt" or not Path(name).parent.is_dir()
+        if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|\\\\", name):
+            return True
         path = Path(name.replace("\\", "/"))
-        return path.is_absolute() and self.folder not in path.parents and not os.path.isdir(path.parent)  # noqa: PTH112
+        # By its root, since to Windows a path such as /home/someone is not absolute.
+        return bool(path.root) and self.folder not in path.parents and not os.path.isdir(path.parent)  # noqa: PTH112
 
     def _find(self, name: str, beside: bool) -> str | None:
         if self.shadow and (written := self.shadow.written(name)):
@@ -153,7 +154,7 @@ class Paths:
         if os.path.lexists(name):
             return name
         parts, slashed = _parts(name), name.replace("\\", "/")
-        if not parts or "\0" in name or (Path(name).is_absolute() and not is_users_file(name)):
+        if not parts or "\0" in name or (Path(name).root and not is_users_file(name)):
             return None
         if found := _walk(Path(Path(slashed).anchor or "."), parts):
             if slashed != name:

@@ -3,7 +3,6 @@
 import ast
 import linecache
 import math
-import signal
 import sys
 import threading
 import time
@@ -16,6 +15,7 @@ from typing import Any
 
 from fragilis.models.locality import is_users_file
 from fragilis.models.script.earthquake import EarthquakeReached
+from fragilis.models.script.ticking import every_half_second
 
 NEVER_ENDS = "seems never to end"
 
@@ -103,9 +103,8 @@ def _spans(statement: ast.stmt, line: int | None) -> bool:
 
 @contextmanager
 def watchdog(progress: Callable[[], float], idle_limit: float, brake: Brake) -> Iterator[None]:
-    """Interrupt Python code that has got no further for so long. Without timer signals, the study's timeout does."""
-    possible = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    if not possible or math.isinf(idle_limit):
+    """Interrupt Python code that has got no further for so long."""
+    if threading.current_thread() is not threading.main_thread() or math.isinf(idle_limit):
         yield
         return
 
@@ -117,10 +116,5 @@ def watchdog(progress: Callable[[], float], idle_limit: float, brake: Brake) -> 
                 brake.apply(reason)
                 raise
 
-    handler = signal.signal(signal.SIGALRM, look)
-    timer = signal.setitimer(signal.ITIMER_REAL, 0.5, 0.5)
-    try:
+    with every_half_second(look):
         yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *timer)
-        signal.signal(signal.SIGALRM, handler)

@@ -1,6 +1,7 @@
 """Watching a script run in its own folder: which files it reads, and what it changes."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -62,7 +63,7 @@ class Watch:
 
     def _is_nearby(self, name: Any) -> bool:
         named = Path(os.fsdecode(name))
-        return self.folder in _absolute(name).parents or not named.is_absolute() or ".." in named.parts
+        return self.folder in _absolute(name).parents or not named.root or ".." in named.parts
 
     def _note_written(self, path: Path, nearby: bool) -> None:
         if path.is_dir() and not path.is_symlink():
@@ -133,6 +134,8 @@ class Watch:
         return path.is_relative_to(self.folder.parent.parent)
 
     def _relative(self, path: Path) -> str:
+        if path.drive.lower() != self.folder.drive.lower():  # no relative path leads to another of Windows' drives
+            return Path("drive_" + re.sub(r"\W", "_", path.drive), *path.parts[1:]).as_posix()
         return Path(os.path.relpath(path, self.folder)).as_posix()
 
 

@@ -3,7 +3,6 @@
 python -m fragilis.scripts.benchmarks.campaigns [start] [overhead] [workers] [growth]
 """
 
-import resource
 import runpy
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from fragilis.analysis import Motions, Study, load_study, run
 from fragilis.analysis.probes.survey import survey
@@ -99,10 +99,10 @@ def _oscillator() -> None:
 
 
 def _megabytes() -> float:
-    """The worker's resident memory as a run starts, on Linux."""
+    """The worker's resident memory as a run starts."""
     if opensees().getTime():
         return 0.0
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
+    return psutil.Process().memory_info().rss / 1e6
 
 
 def growth(folder: Path) -> None:

@@ -8,7 +8,6 @@ A study's script must have an earthquake of its own, whose solver is the one to 
 
 import os
 import sys
-import threading
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,6 +25,7 @@ from fragilis.models import Pier
 from fragilis.motions import Record
 from fragilis.scripts import examples
 from fragilis.scripts.benchmarks.harness import run_parts, timed, timed_example
+from fragilis.scripts.benchmarks.memory import largest_child
 from fragilis.scripts.benchmarks.own_model import authors_seconds, tasks_of
 
 COMPILED = {"analysis.engine": "compiled"}
@@ -125,30 +125,15 @@ def samples(folder: Path) -> None:
     print(f"{len(results.runs)} runs of 97 piers: {seconds['opensees'] / seconds['auto']:.1f} times faster")
 
 
-def _workers_megabytes() -> dict[int, float]:
-    """On Linux."""
-    children = [int(pid) for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()]
-    pages = {pid: int(Path(f"/proc/{pid}/statm").read_text().split()[1]) for pid in children}
-    return {pid: count * os.sysconf("SC_PAGE_SIZE") / 1e6 for pid, count in pages.items()}
-
-
 def memory(folder: Path) -> None:
     """One worker, through 20,000 short runs of the pier."""
     random = np.random.default_rng(0)
     records = [Record(f"noise {number}", 0.01, random.normal(size=200), "g") for number in range(1000)]
     tables = {"model": Pier(), "motions": {"records": records}, "analysis": {"levels": np.linspace(0.1, 2, 20)}}
-    readings: list[tuple[int, float]] = []
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(0.5):
-            readings.extend(sorted(_workers_megabytes().items(), key=lambda item: item[1])[-1:])
-
-    threading.Thread(target=watch, daemon=True).start()
-    results = run(Study.model_validate(tables), folder / "out", 1, report=False, progress=False)
-    finished.set()
-    worker = max(readings, key=lambda reading: reading[1])[0]
-    held = [megabytes for pid, megabytes in readings if pid == worker]
+    with largest_child() as readings:
+        results = run(Study.model_validate(tables), folder / "out", 1, report=False, progress=False)
+    _, worker = max(readings)
+    held = [size / 1e6 for size, pid in readings if pid == worker]
     print(
         f"{len(results.runs):,} runs on {', '.join(set(results.runs.engine))}. One worker lived through "
         f"{len(held) / len(readings):.0%} of the time, and held {held[len(held) // 10]:.0f} MB after a tenth of it and "

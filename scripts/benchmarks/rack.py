@@ -3,7 +3,6 @@
 python -m fragilis.scripts.benchmarks.rack [speed] [accuracy] [length]
 """
 
-import resource
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -27,6 +26,7 @@ from fragilis.results import load
 from fragilis.results.store.runs import Outcome
 from fragilis.scripts import examples
 from fragilis.scripts.benchmarks.harness import run_parts, timed_example
+from fragilis.scripts.benchmarks.memory import largest_child
 
 
 def _reduced(model: Model, path: Path) -> Task:
@@ -121,7 +121,7 @@ def _processor_time(action: Callable[..., Any], *arguments: Any) -> tuple[float,
     return time.process_time() - started, value
 
 
-def _costs(bays: int, folder: Path) -> tuple[dict[str, float], int, float]:
+def _costs(bays: int, folder: Path) -> tuple[dict[str, float], int]:
     """The processor's seconds for each stage, the steps of a run, and the peak memory in GB."""
     _run(_at(_reduced(PipeRack(bays=2), folder / f"before {bays}"), 3.0))  # loads the compiled kernels
     model, path = PipeRack(bays=bays), folder / str(bays)
@@ -138,16 +138,16 @@ def _costs(bays: int, folder: Path) -> tuple[dict[str, float], int, float]:
         "A worker's first run": first_run,
         "A step of a later run": later_run / steps,
     }
-    return seconds, steps, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return seconds, steps
 
 
 def length(folder: Path) -> None:
     """How the costs grow with ten times the bays, under one record at 3 g."""
     costs = []
     for bays in (20, 200):
-        with local_pool(1) as pool:
-            seconds, steps, memory = pool.submit(_costs, bays, folder).result().value
-        print(f"{bays} bays: {steps} steps, at most {memory:.2f} GB", flush=True)
+        with largest_child() as readings, local_pool(1) as pool:
+            seconds, steps = pool.submit(_costs, bays, folder).result().value
+        print(f"{bays} bays: {steps} steps, at most {max(readings)[0] / 2**30:.2f} GB", flush=True)
         costs.append(seconds)
     short, long = costs
     for stage in short:

@@ -3,7 +3,6 @@
 python -m fragilis.scripts.benchmarks.tank [speed] [first_order] [theory]
 """
 
-import resource
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +22,7 @@ from fragilis.motions.units import Array, G
 from fragilis.results import Results, load
 from fragilis.results.store.runs import Outcome
 from fragilis.scripts.benchmarks.harness import run_parts, timed_example
+from fragilis.scripts.benchmarks.memory import largest_child
 
 MODULI, STRENGTHS = 200, 5000
 MALHOTRA = {0.5: 7.74, 0.7: 6.97, 1.0: 6.36, 1.5: 6.06, 2.0: 6.21, 2.5: 6.56, 3.0: 7.03}
@@ -77,8 +77,9 @@ def _records_of(results: Results) -> list[Record]:
 
 def speed(folder: Path) -> None:
     """The example is the whole command, on two cores. The direct run is of the shortest of its records."""
-    campaign = timed_example("tank", folder)
-    results, memory = load(folder / "tank"), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
+    with largest_child() as readings:
+        campaign = timed_example("tank", folder)
+    results, memory = load(folder / "tank"), max(readings)[0] / 2**20
     print(f"The example: {results.new_runs} runs in {campaign:.0f} s; three processes of at most {memory:.2f} GB")
     print(results.fragility[["limit_state", "group", "median", "beta"]].to_string(), flush=True)
     records = _records_of(results)

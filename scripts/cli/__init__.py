@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from fragilis.scripts.cli import campaigns, columns, outputs, records, sites, structures, tools
+from fragilis.scripts.cli.console import print_any_text
 
 app = typer.Typer(
     help="Seismic fragility analysis on OpenSeesPy. Start with: fragilis init YOUR_MODEL",
@@ -60,8 +61,9 @@ def main() -> None:
         signal.signal(stop, signal.default_int_handler)
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
         signal.signal(signal.SIGHUP, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if hasattr(signal, "SIGBREAK"):  # Windows' Ctrl-Break
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
+    print_any_text()
     try:
         app()
     except (ValueError, RuntimeError, OSError) as error:

@@ -23,6 +23,7 @@ from fragilis.motions.record import Motion
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
 FRAGILIS = [sys.executable, "-m", "fragilis.scripts"]
+ON_WINDOWS = sys.platform == "win32"
 
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason=f"the reference data may not be redistributed, and {DATA} is absent"
@@ -90,12 +91,22 @@ def _warm():
     return subprocess.Popen([sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 
-def command(*arguments, cwd=None, code=0):
-    """Run the real command line in a process of its own, and check its exit code."""
-    request = {"arguments": list(map(str, arguments)), "cwd": str(cwd or Path.cwd()), "environment": dict(os.environ)}
+def _forked(arguments, cwd):
+    request = {"arguments": arguments, "cwd": cwd, "environment": dict(os.environ)}
     with NamedTemporaryFile("r") as out, NamedTemporaryFile("r") as err:
         print(json.dumps(request | {"outputs": [out.name, err.name]}), file=_warm().stdin, flush=True)
-        done = subprocess.CompletedProcess(arguments, int(_warm().stdout.readline()), out.read(), err.read())
+        return subprocess.CompletedProcess(arguments, int(_warm().stdout.readline()), out.read(), err.read())
+
+
+def _spawned(arguments, cwd):
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    return subprocess.run([*FRAGILIS, *arguments], cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
+
+
+def command(*arguments, cwd=None, code=0):
+    """Run the real command line in a process of its own, and check its exit code."""
+    start = _forked if sys.platform == "linux" else _spawned
+    done = start(list(map(str, arguments)), str(cwd or Path.cwd()))
     assert done.returncode == code, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

@@ -1,12 +1,15 @@
 """Starting, watching and killing real processes."""
 
+import os
+import signal
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing, contextmanager, suppress
 
 import psutil
-from helpers import FRAGILIS, write_records
+from helpers import FRAGILIS, ON_WINDOWS, write_records
 from scripted import with_hook
 
 
@@ -46,9 +49,10 @@ def workers_of(process):
 
 @contextmanager
 def started(*command, **options):
-    """A process in a session of its own, which is killed with all its children at the end."""
+    """A process in a session or console of its own, which is killed with all its children at the end."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
-    with subprocess.Popen(list(map(str, command)), start_new_session=True, **options) as process:
+    apart = {"creationflags": subprocess.CREATE_NEW_CONSOLE} if ON_WINDOWS else {"start_new_session": True}
+    with subprocess.Popen(list(map(str, command)), **apart, **options) as process:
         try:
             yield process
         finally:
@@ -56,6 +60,24 @@ def started(*command, **options):
                 for each in [*psutil.Process(process.pid).children(True), process]:
                     with suppress(psutil.NoSuchProcess):
                         each.kill()
+
+
+_PRESS = """
+import ctypes, sys
+kernel = ctypes.WinDLL("kernel32")
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
+
+
+def press_ctrl_c(process):
+    """As at the keyboard, it reaches every process of the session or console."""
+    if ON_WINDOWS:
+        subprocess.run([sys.executable, "-c", _PRESS, str(process.pid)], check=True)
+    else:
+        os.killpg(process.pid, signal.SIGINT)
 
 
 def gated_study(folder, gate):

@@ -147,15 +147,16 @@ class ColumnTests:
 
     def report(self, out: str | PathLike[str]) -> Path:
         """Write the tables, the limits, figures/ and columns.html into this folder. Returns the page's path."""
-        from fragilis.results.output.files import write_whole
+        from fragilis.results.output.files import remove_outdated, write_whole
         from fragilis.results.output.report.columns_page import write_columns
 
         snippets = {detailing: self.toml(detailing) for detailing in self.proposed}
         for detailing in DETAILINGS:
             path = Path(out, f"limits_{detailing}.toml")
-            path.unlink(missing_ok=True)
             if detailing in snippets:
                 write_whole(path, snippets[detailing].encode())
+            else:
+                remove_outdated(path)
         tables = {"tests": self.tests, "fits": self.fits, "between": self.between}
         return write_columns(Path(out), self._name, tables, self._loops, snippets, self._effective)
 

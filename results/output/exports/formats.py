@@ -71,6 +71,4 @@ def _vulnerability_file(name: str, fragilities: Sequence[Sequence[Fragility]], l
 
 
 def _written(files: dict[str, bytes], left_out: list[str], folder: Path) -> Export:
-    for file, content in files.items():
-        write_whole(folder / file, content)
-    return Export([folder / file for file in files], left_out)
+    return Export([write_whole(folder / file, content) for file, content in files.items()], left_out)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fragilis.results.output.files import write_whole
+from fragilis.results.output.files import remove_outdated, write_whole
 
 
 def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -15,7 +15,7 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
         if table.columns.size:
             write_whole(folder / f"{name}.csv", csv_bytes(table))
         else:
-            (folder / f"{name}.csv").unlink(missing_ok=True)
+            remove_outdated(folder / f"{name}.csv")
 
 
 def _inert(cell: Any) -> Any:

@@ -1,15 +1,13 @@
 """No fault may cost a finished run. The processes here are real, and really killed."""
 
-import os
-import resource
-import signal
 import subprocess
+import sys
 
 import pandas as pd
 import psutil
 import pytest
-from helpers import quake, quakes
-from processes import eventually, gated_study, running, started, stored_runs, waiting
+from helpers import ON_WINDOWS, quake, quakes
+from processes import eventually, gated_study, press_ctrl_c, running, started, stored_runs, waiting
 from scripted import oscillator, quietly, study_of, with_hook
 
 from fragilis import results
@@ -17,13 +15,14 @@ from fragilis.analysis import CampaignError, inspect
 from fragilis.models import ModelError
 
 LEVELS = {"levels": [0.01, 5.0]}
+BAD_READ = "an access violation" if ON_WINDOWS else "SIGSEGV"
 
 
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        ("import ctypes; ctypes.string_at(0)", r"model.py, line \d+: the process ended with SIGSEGV"),
-        ("os.abort()", "SIGABRT"),
+        ("import faulthandler; faulthandler._read_null()", rf"model.py, line \d+: the process ended with {BAD_READ}"),
+        ("os.abort()", "an abort|exit code 3" if ON_WINDOWS else "SIGABRT"),
         ("print('farewell'); os._exit(3)", "exit code 3.\nfarewell"),
         ("sys.exit(0)", r"model.py, line \d+: the model called exit\(0\)"),
         ("1 / 0", r"model.py, line \d+: ZeroDivisionError"),
@@ -125,15 +124,20 @@ def test_a_killed_worker_is_replaced_and_its_run_is_not_blamed(gated):
     assert list(pd.read_csv(out / "runs.csv").status) == ["ok"] * 12
 
 
-@pytest.mark.parametrize(("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+STOPS = [(press_ctrl_c, 130), (subprocess.Popen.kill, 1 if ON_WINDOWS else -9)]
+if not ON_WINDOWS:  # where to terminate is to kill
+    STOPS.append((subprocess.Popen.terminate, 130))
+
+
+@pytest.mark.parametrize(("stop", "code"), STOPS)
 @pytest.mark.slow
-def test_stopping_leaves_no_worker_and_the_same_command_finishes(gated, how, code):
+def test_stopping_leaves_no_worker_and_the_same_command_finishes(gated, stop, code):
     command, gate, out = gated
     with started(*command) as process:
         waiting(gate, 2)
         eventually(lambda: stored_runs(out) == 6)
         family = psutil.Process(process.pid).children(True)
-        (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)  # Ctrl-C reaches the whole group
+        stop(process)
         assert process.wait(60) == code  # the runs in flight would never end by themselves
         eventually(lambda: not running(family))
         assert "Traceback" not in process.stderr.read()
@@ -141,6 +145,23 @@ def test_stopping_leaves_no_worker_and_the_same_command_finishes(gated, how, cod
     assert (partial.finished, len(partial.runs), partial.expected_runs) == (False, 6, 12)
     assert "not finished" in partial.report().read_text(encoding="utf-8")
     assert "6 analyses were run" in finish(command, gate, out)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("stop", "code"), STOPS[:2])
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS cannot end a process with its parent")
+def test_a_worker_that_is_stuck_in_compiled_code_while_a_model_is_checked_ends_too(tmp_path, stop, code):
+    """PyDLL keeps the interpreter through its call, as OpenSees does, so no thread of the worker's can run."""
+    sleep = "PyDLL('kernel32').Sleep(10**8)" if ON_WINDOWS else "PyDLL(None).sleep(10**5)"
+    command, stuck = gated_study(tmp_path / "study", tmp_path / "gate"), tmp_path / "stuck"
+    with (tmp_path / "study" / "model.py").open("a") as model:
+        model.write(f"\nimport ctypes\nopen({str(stuck)!r}, 'w').close()\nctypes.{sleep}\n")
+    with started(*command) as process:
+        eventually(stuck.exists)
+        family = psutil.Process(process.pid).children(True)
+        stop(process)
+        assert process.wait(60) == code
+        eventually(lambda: not running(family))
 
 
 @pytest.mark.slow
@@ -158,13 +179,14 @@ def test_a_second_command_on_the_folder_is_refused_but_may_read(gated):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit another process' files")
 def test_after_a_full_disk_the_same_command_finishes(gated):
     """The limit on file size makes every write fail as a full disk does, and needs no mount."""
     command, gate, out = gated
     with started(*command) as process:
         waiting(gate, 2)
         eventually(lambda: stored_runs(out) == 6)
-        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (0, 0))
+        psutil.Process(process.pid).rlimit(psutil.RLIMIT_FSIZE, (0, 0))
         (gate / "open").touch()
         assert process.wait(120) == 1
         complaint = process.stderr.read()

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from helpers import ON_WINDOWS
 from scripted import DAMPING, TOWER, bound, contents, peak, spectral_displacement, surveyed, written
 
 from fragilis.models import ModelError
@@ -36,7 +37,7 @@ def test_files_are_found_beside_the_script(tmp_path, reading, told):
     before = contents(tmp_path)
     assert peak(script) == RIGHT
     assert contents(tmp_path) == before
-    if told:
+    if told and not (ON_WINDOWS and told in ("backslashes", "letter case")):  # which are no liberty there
         assert sum(told in warning for warning in surveyed(script).warnings) == 1
 
 

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ON_WINDOWS, ROOT
 from scripted import bound, contents, peak, spectral_displacement, surveyed, written
 
 from fragilis.analysis.probes.survey import survey
@@ -101,7 +101,7 @@ def test_a_script_from_windows_with_its_own_earthquake(tmp_path):
     before = contents(tmp_path)
     assert peak(script) == RIGHT
     assert contents(tmp_path) == before
-    assert len(surveyed(script).warnings) == 4
+    assert len(surveyed(script).warnings) == (2 if ON_WINDOWS else 4)  # backslashes and case are no liberty there
 
 
 def test_a_truss_by_its_section_and_a_count_written_as_a_real(tmp_path):
