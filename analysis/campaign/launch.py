@@ -21,9 +21,9 @@ from fragilis.analysis.errors import CampaignError, warn
 from fragilis.analysis.methods.cases import Case
 from fragilis.analysis.study.loading import as_study
 from fragilis.analysis.study.study import Study
+from fragilis.analysis.workers.allocation import job_id
 from fragilis.analysis.workers.cluster import cluster_pool
 from fragilis.analysis.workers.pool import Pool, local_pool
-from fragilis.analysis.workers.slurm.allocation import job_id
 from fragilis.analysis.workers.slurm.queue_pool import queue_pool
 from fragilis.analysis.workers.slurm.settings import Slurm
 from fragilis.results import store

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fragilis.analysis.study.loading import checked
-from fragilis.analysis.workers.slurm.allocation import job_id
+from fragilis.analysis.workers.allocation import job_id
 from fragilis.analysis.workers.slurm.settings import Slurm
 from fragilis.analysis.workers.slurm.watch import say
 from fragilis.motions.errors import InputError

@@ -22,9 +22,9 @@ from typing import Any
 import cloudpickle
 
 from fragilis.analysis.errors import warn
+from fragilis.analysis.workers.allocation import unless_job_ends
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.shared_file import SharedFile
-from fragilis.analysis.workers.slurm.allocation import unless_job_ends
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.models.backend import opensees_version
 from fragilis.models.script.sources import Content

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from fragilis.analysis.workers.slurm.allocation import unless_job_ends, usable_cores
+from fragilis.analysis.workers.allocation import unless_job_ends, usable_cores
 from fragilis.analysis.workers.supervisor import Reply, Worker
 from fragilis.motions.errors import InputError
 

@@ -1,6 +1,5 @@
 """Ties a job's life to its Dask worker's. Dask loads this into the worker, and calls these two functions."""
 
-import gc
 import os
 import signal
 from typing import Any, NoReturn
@@ -22,6 +21,5 @@ def _leave(code: int) -> NoReturn:
     # This holds up the worker's event loop, so no reply about the runs that are killed here can get out.
     try:
         dismiss_all()
-        gc.collect()  # frees their semaphores, which outlive a process
     finally:
         os._exit(code)

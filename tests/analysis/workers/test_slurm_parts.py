@@ -21,9 +21,10 @@ from fragilis.analysis.campaign.queue_choice import queue_settings
 from fragilis.analysis.errors import WorkersLost
 from fragilis.analysis.study.loading import validate
 from fragilis.analysis.study.variations import cases
+from fragilis.analysis.workers import allocation
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import local_pool
-from fragilis.analysis.workers.slurm import allocation, commands, dask_scheduler, watch
+from fragilis.analysis.workers.slurm import commands, dask_scheduler, watch
 from fragilis.analysis.workers.slurm.commands import Job, Standing
 from fragilis.analysis.workers.slurm.job_script import job_script
 from fragilis.analysis.workers.supervisor import Reply
