@@ -7,8 +7,8 @@ import numpy as np
 
 from fragilis.motions.units import Array
 from fragilis.results.curves.evidence import Evidence
-from fragilis.results.curves.fits.bootstrap import interval
 from fragilis.results.curves.fits.curve import Curve
+from fragilis.results.curves.fits.open_ends import median_interval, open_note
 from fragilis.results.store.runs import Limit
 
 REACH = 6.0  # in β on each side of the median
@@ -58,8 +58,10 @@ def with_those_at_rest(standing: Curve, evidence: Evidence, reached: set[tuple[i
     grid = math.log(standing.median) + standing.beta * np.linspace(-REACH, REACH, 600)
     with np.errstate(all="ignore"):
         medians = np.exp([np.interp(0.5, row, grid, left=-np.inf, right=np.inf) for row in shapes(np.exp(grid))])
-    low, high = (float(end) if 0 < end < math.inf else math.nan for end in interval(medians, tail))
+    low, high = median_interval(medians, tail, (evidence.im.min(), evidence.im.max()))
     curve = replace(curve, median=float(medians[0]), median_low=low, median_high=high)
     curve = replace(curve, beta=standing.beta, beta_low=standing.beta_low, beta_high=standing.beta_high)
     start = f"So the curve starts at {share:.0%}. The others have a median of {standing.median:.3g}, and this beta."
-    return curve.noting(count, start, standing.note)
+    # The interval that is shown is the whole curve's, so that is the one to speak of.
+    of_standing = standing.note.replace(open_note("the median", standing.open_below, standing.open_above), "").strip()
+    return curve.noting(count, start, of_standing, open_note("the median", curve.open_below, curve.open_above))

@@ -8,6 +8,7 @@ import numpy as np
 
 from fragilis.results.curves.fits import capacity_posterior
 from fragilis.results.curves.fits.curve import Curve, from_resamples, unidentified
+from fragilis.results.curves.fits.open_ends import open_note
 from fragilis.results.curves.fits.posterior import PARTICLES, Margins, Posterior, Prior, discounted, update
 from fragilis.results.store.runs import Limit, Outcome, Run
 
@@ -99,10 +100,11 @@ def curve_by_capacities(
 
 def _summarised(posterior: Posterior, margins: Margins, placed_in: str) -> Curve:
     medians, betas = np.exp(np.vstack([np.median(posterior.draws, axis=0), posterior.draws])).T
-    curve = from_resamples(medians, betas, 0.05, (0, math.inf))
+    curve = from_resamples(medians, betas, 0.05, (margins.im.min(), margins.im.max()))
     if not curve.identified:
         return curve
-    return replace(curve, note=" ".join(_cautions(posterior, margins, curve.median, placed_in)))
+    cautions = _cautions(posterior, margins, curve.median, placed_in)
+    return replace(curve, note="").noting(*cautions, open_note("the median", curve.open_below, curve.open_above))
 
 
 def _cautions(posterior: Posterior, margins: Margins, median: float, placed_in: str) -> list[str]:

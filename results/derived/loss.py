@@ -11,7 +11,7 @@ from fragilis.motions.hazard.curves import HazardCurve
 from fragilis.motions.units import Array
 from fragilis.results.curves.fits.curve import Curve
 from fragilis.results.curves.fragility import Fragility
-from fragilis.results.derived.risk import Risk, fine_grid, hazard_for, integrated, starts_above_zero
+from fragilis.results.derived.risk import Risk, fine_grid, hazard_for, integrated, opened, starts_above_zero
 
 POINTS = 60
 REACH = 4.0  # in β, below the lowest median and above the highest
@@ -73,7 +73,9 @@ class Vulnerability:
         hazard = hazard_for(self.states[0], curves)
         if self.note or any(starts_above_zero(state.curve) for state in self.states):
             return Risk(math.nan, math.nan, math.nan, math.nan, np.zeros(0), np.zeros(0))
-        return integrated(self.mean, hazard, np.concatenate([fine_grid(state.curve) for state in self.states]))
+        fragilities = [state.curve for state in self.states]
+        annual = integrated(self.mean, hazard, np.concatenate([fine_grid(curve) for curve in fragilities]))
+        return opened(annual, fragilities, "the loss")
 
 
 def vulnerabilities(fragilities: Sequence[Fragility]) -> list[Vulnerability]:

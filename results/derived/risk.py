@@ -11,6 +11,7 @@ from fragilis.motions.hazard.curves import HazardCurve, curve_for
 from fragilis.motions.units import Array
 from fragilis.results.curves.aftershocks import DamagedCurve
 from fragilis.results.curves.fits.curve import Curve
+from fragilis.results.curves.fits.open_ends import open_note
 from fragilis.results.curves.fragility import Fragility
 
 MUCH_BEYOND = 0.1
@@ -34,6 +35,8 @@ class Risk:
     contributions: Array
     from_stripes: float = math.nan
     """The rate from the stripes' own demands, with no fitted curve."""
+    open_ends: str = ""
+    """A sentence on an end that the data do not bound, which is NaN."""
 
     def probability(self, years: float = 50.0) -> tuple[float, float, float]:
         """Of at least one exceedance in so many years, by Poisson's law; and its interval."""
@@ -43,14 +46,26 @@ class Risk:
     @property
     def note(self) -> str:
         warning = f"Warning: {self.beyond:.0%} of the rate comes from beyond the hazard curve's ends. Extend the curve."
-        return warning if self.beyond > MUCH_BEYOND else ""
+        return f"{warning if self.beyond > MUCH_BEYOND else ''} {self.open_ends}".strip()
 
 
 def annual_risk(curve: Curve, hazard: HazardCurve) -> Risk:
     """∫ P(x) |dλ(x)|, for a curve and a hazard curve in one intensity measure."""
     if not curve.identified or starts_above_zero(curve):
         return Risk(math.nan, math.nan, math.nan, math.nan, np.zeros(0), np.zeros(0))
-    return integrated(curve, hazard, fine_grid(curve))
+    return opened(integrated(curve, hazard, fine_grid(curve)), [curve], "the rate")
+
+
+def opened(risk: Risk, curves: Sequence[Curve], quantity: str) -> Risk:
+    """The risk that comes from these curves, with no number for an end that they leave open.
+
+    It has no floor if every median may be any larger. It has no ceiling if one may be any smaller, or if one curve
+    may be so flat that the weakest tremors would count.
+    """
+    below = all(curve.open_above for curve in curves)
+    above = any(curve.open_below or curve.may_be_flat for curve in curves)
+    low, high = math.nan if below else risk.low, math.nan if above else risk.high
+    return replace(risk, low=low, high=high, open_ends=open_note(quantity, below, above))
 
 
 def starts_above_zero(curve: Curve) -> bool:

@@ -115,7 +115,8 @@ def print_losses(table: "pd.DataFrame") -> None:
     names = [name for name in ("case", "group") if len(table) and table[name].nunique() > 1]
     for row in table.head(MOST_ROWS).to_dict("records"):
         title = ", ".join(["Average annual loss", *(row[name] for name in names)])
-        interval = "" if math.isnan(row["low"]) else f" (90% interval {span(row['low'], row['high'])})"
+        unknown = math.isnan(row["low"]) and math.isnan(row["high"])
+        interval = "" if unknown else f" (90% interval {span(row['low'], row['high'])})"
         amount = f"{number(row['average_annual_loss'])} of the replacement cost{interval}. "
         print(f"{title}: {amount * (row['average_annual_loss'] >= 0)}{row['note']}".strip())
 

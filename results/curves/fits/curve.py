@@ -6,18 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from fragilis.motions.units import Array
 from fragilis.results.curves.fits.bootstrap import interval
+from fragilis.results.curves.fits.open_ends import HORIZON, beta_interval, median_interval, open_note
 
 
 @dataclass(frozen=True)
 class Curve:
     """P(exceedance | im) = Φ(ln(im/median)/beta), with 90% intervals.
 
-    Where the data cannot identify a curve, its numbers are NaN and `note` says why.
+    Where the data cannot identify a curve, its numbers are NaN and `note` says why. So is an end of an interval
+    that they do not bound.
     """
 
     median: float = math.nan
@@ -31,6 +33,8 @@ class Curve:
     _tail: float = field(default=math.nan, repr=False, compare=False)
     capacities: Mapping[tuple[int, int], float] = field(default_factory=dict, repr=False, compare=False)
     """Where Bayesian updating has inferred each record's capacity: its posterior median, by sample and motion."""
+    may_be_flat: bool = field(default=False, repr=False, compare=False)
+    """Whether beta's interval is open because resamples hardly rise, and not only because some say nothing of it."""
 
     @property
     def identified(self) -> bool:
@@ -40,6 +44,21 @@ class Curve:
     def defined(self) -> bool:
         """Whether it gives probabilities. One that starts above 50% does, though it has no median."""
         return self.identified or self._shapes is not None
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether they were sought. If so, an end that is NaN is open."""
+        return self.identified and not (math.isnan(self._tail) and math.isnan(self.median_low))
+
+    @property
+    def open_below(self) -> bool:
+        """Whether the data leave the median free to be any smaller."""
+        return self.has_intervals and math.isnan(self.median_low)
+
+    @property
+    def open_above(self) -> bool:
+        """Or any larger."""
+        return self.has_intervals and math.isnan(self.median_high)
 
     def probability(self, im: ArrayLike) -> Array:
         """The probability of exceedance at these intensities."""
@@ -80,22 +99,38 @@ def unidentified(reason: str) -> Curve:
 
 
 def from_resamples(
-    medians: Array, betas: Array, tail: float, span: tuple[float, float], shapes: Callable[[Array], Array] | None = None
+    medians: Array,
+    betas: Array,
+    tail: float,
+    span: tuple[float, float],
+    shapes: Callable[[Array], Array] | None = None,
+    separated: NDArray[np.bool_] | bool = False,
 ) -> Curve:
-    """The curve whose estimate is in row 0, with resamples after it. `span` is the range of the data."""
-    if not (0 < betas[0] < 10 and 0 < medians[0] < math.inf):
+    """The curve whose estimate is in row 0, with resamples after it. `span` is the range of the data.
+
+    A resample's median may be 0 or infinite, whatever its beta. One that is `separated` has a beta of 0 at the peak.
+    """
+    median, beta = float(medians[0]), float(betas[0])
+    if not (0 < beta < 10 and 0 < median < math.inf):
         return unidentified("exceedance does not rise with intensity")
-    medians, betas = np.where(betas > 0, medians, np.nan), np.where(betas > 0, betas, np.nan)
-    ends = [float(end) for values in (medians, betas) for end in interval(values, tail)]
-    low, high, beta_low, beta_high = (end if 0 < end < math.inf else math.nan for end in ends)
+    data = f"the data span {span[0]:.3g} to {span[1]:.3g}"
+    reach = HORIZON if beta > 1 else HORIZON**2  # a curve that hardly rises points less surely to its median
+    if not span[0] / reach <= median <= span[1] * reach:
+        side = "above" if median > span[1] else "below"
+        return unidentified(f"{data}, and the fit puts the median over {reach:g} times {side} that")
+    rising = betas > 0
+    one_sided = (medians == 0) | np.isinf(medians)
+    medians = np.where(rising | one_sided, medians, np.nan)
 
     def lognormal(im: Array) -> Array:
-        return ndtr(np.log(im / medians[:, None]) / betas[:, None])
+        return ndtr(np.log(im / medians[:, None]) / np.where(rising, betas, 1.0)[:, None])
 
-    notes = []
-    if not span[0] <= medians[0] <= span[1]:
-        notes.append(f"The median is extrapolated: the data span {span[0]:.3g} to {span[1]:.3g}.")
-    if len(medians) > 1 and math.isnan(low + high):
-        notes.append("The data are too few to bound the median.")
-    estimate = float(medians[0]), float(betas[0])
-    return Curve(*estimate, low, high, beta_low, beta_high, " ".join(notes), shapes or lognormal, tail)
+    median_ends = median_interval(medians, tail, span)
+    at_peak = np.select([~rising, separated], [np.nan, 0.0], betas)
+    beta_ends = beta_interval(at_peak, tail)
+    flat = len(betas) > 1 and math.isnan(beta_interval(np.where(rising | ~one_sided, at_peak, 0.0), tail)[1])
+    curve = Curve(median, beta, *median_ends, *beta_ends, "", shapes or lognormal, tail, may_be_flat=flat)
+    return curve.noting(
+        "" if span[0] <= median <= span[1] else f"The median is extrapolated: {data}.",
+        open_note("the median", curve.open_below, curve.open_above),
+    )

@@ -9,6 +9,7 @@ from fragilis.motions.errors import InputError
 from fragilis.motions.units import Array
 from fragilis.results.curves.fits.bootstrap import Bootstrap
 from fragilis.results.curves.fits.curve import Curve, from_resamples, unidentified
+from fragilis.results.curves.fits.open_ends import limiting_values
 from fragilis.results.curves.fits.probit import maximise
 
 
@@ -88,13 +89,13 @@ def _has_both_outcomes(low: Array, high: Array) -> bool:
     return bool(low.any() and np.isfinite(high).any())
 
 
-def _fit(observations: Array, bootstrap: Bootstrap, counts: Array | None = None) -> list[Curve]:
+def _fit(observations: Array, bootstrap: Bootstrap, counts: Array | None = None, ordered: bool = False) -> list[Curve]:
     distinct, rows = np.unique(observations, axis=0, return_inverse=True)
     weights, tail = bootstrap.draw(rows.ravel(), counts)
-    medians, betas = maximise(distinct, weights)
+    medians, betas, separated = limiting_values(distinct, weights, *maximise(distinct, weights), ordered)
     ims = distinct[:, [0, 2]]
     ims = ims[(ims > 0) & np.isfinite(ims)]
-    return [from_resamples(column, betas, tail, (ims.min(), ims.max())) for column in medians.T]
+    return [from_resamples(column, betas, tail, (ims.min(), ims.max()), separated=separated) for column in medians.T]
 
 
 def _shared_beta(brackets: Sequence[tuple[Array, Array]]) -> tuple[list[Curve], list[int]]:
@@ -145,7 +146,7 @@ def fit_state_ranges(im: Array, least: Array, most: Array, count: int, bootstrap
     lower = np.where(missed <= distinct[-1], im, 0.0)
     observations = np.column_stack([lower, place[missed].clip(max=last), upper, place[reached]])
     informative = (lower > 0) | np.isfinite(upper)
-    found = _fit(observations[informative], bootstrap.of(informative))
+    found = _fit(observations[informative], bootstrap.of(informative), ordered=True)
     for k in fitted:
         merged = "" if k + 1 in distinct else "No run ended in this state, so its curve is the next one's."
         curves[k] = found[place[k + 1]].noting(merged)

@@ -34,6 +34,9 @@ def test_each_formats_store_opens_whole(tmp_path, number):
     """These stores are never made again: a later format adds its own beside them."""
     folder = Path(shutil.copytree(STORES / f"format{number}", tmp_path / "kept"))
     expected = {name: pd.read_csv(folder / f"{name}.csv") for name in ("runs", "fragility")}
+    if number == 1:  # these ends came from resamples with no peak, as did an upper one of two million g
+        expected["fragility"].loc[0, "beta_low"] = 0.0
+        expected["fragility"].loc[1, ["median_high", "beta_low", "beta_high"]] = float("nan")
     results = load(folder)
     for name, table in expected.items():
         numbers = table.select_dtypes("number").dropna(axis=1, how="all")
