@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import json
 import textwrap
 from collections.abc import Iterator
 from functools import cache
@@ -30,20 +29,27 @@ def meanings(definition: type[BaseModel]) -> dict[str, str]:
     return found
 
 
+def members(table: BaseModel, name: str) -> dict[str, Any]:
+    """The tables that a field holds, by dotted key. One that stands alone, or alone in a list, has the field's."""
+    held = getattr(table, name)
+    if isinstance(held, BaseModel):
+        return {name: held}
+    labelled = held if isinstance(held, dict) else dict(enumerate(held)) if isinstance(held, tuple) else {}
+    tables = {f"{name}.{label}": member for label, member in labelled.items() if isinstance(member, BaseModel)}
+    return {name: held[0]} if isinstance(held, tuple) and len(tables) == 1 else tables
+
+
 def listing(table: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
-    """Each parameter's dotted key, value and meaning. Tables that come in numbers get a line each."""
+    """Each parameter's dotted key, value and meaning, with those of the tables inside it."""
+    unused = getattr(table, "unused_keys", ())
     for name, value in table.model_dump(mode="json").items():
-        own, key = getattr(table, name), prefix + name
-        named = own if isinstance(own, dict) else dict(enumerate(own)) if isinstance(own, tuple) else {}
-        members = {label: member for label, member in named.items() if isinstance(member, BaseModel)}
-        if isinstance(own, BaseModel):
-            yield from listing(own, f"{key}.")
-        elif isinstance(own, tuple) and len(members) == 1:
-            yield from listing(own[0], f"{key}.")
-        elif members:
-            for label, member in members.items():
-                given = member.model_dump(mode="json", exclude_defaults=True).items()
-                text = ", ".join(f"{field} {json.dumps(each, ensure_ascii=False)}" for field, each in given)
-                yield f"{key}.{label}", text or None, "Its other keys have their defaults."
-        else:
-            yield key, value, meanings(type(table)).get(name, "").replace("`", "")
+        inner = members(table, name)
+        for key, member in inner.items():
+            yield from listing(member, f"{prefix}{key}.")
+        if not inner and name not in unused:
+            yield prefix + name, value, meanings(type(table)).get(name, "").replace("`", "")
+
+
+def under(key: str, values: dict[str, Any]) -> dict[str, Any]:
+    """A table's values, by their keys in the model."""
+    return {f"{key}.{name}": value for name, value in values.items()}

@@ -9,6 +9,7 @@ from fragilis.models.concrete.bents import Bent, Wall
 from fragilis.models.concrete.bridge_builder import BridgeBuilder
 from fragilis.models.concrete.bridge_parameters import BridgeParameters
 from fragilis.models.concrete.column_parameters import restored_form, stored_form
+from fragilis.models.listing import under
 from fragilis.models.sketch import box, circle, label
 from fragilis.models.structure import Model, Structure
 
@@ -45,6 +46,13 @@ class Bridge(BridgeParameters, Model):
         return [
             line for name, bent in columns for line in bent.failure_warnings(self.bending(name), f"The pier {name}")
         ]
+
+    def implied(self) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for name, bent in self.bents.items():
+            footing = {"sway_stiffness": "fixed", "rocking_stiffness": "fixed"}
+            values |= under(f"bents.{name}", footing | bent.implied_under(self.bending(name)))
+        return values
 
     def derived(self) -> dict[str, str]:
         rows = {

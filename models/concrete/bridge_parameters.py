@@ -22,7 +22,7 @@ class BridgeParameters(Parameters):
     shaking: Literal["transverse", "longitudinal", "both"] = "transverse"
     """With both, a recording's first component acts across the bridge, and drifts are resultants."""
     deck_mass: Annotated[float, Field(ge=100)] = 13e3
-    """For each metre, with all that it carries, kg."""
+    """With all that it carries, kg/m."""
     deck_area: Positive = 5.0
     """In m²."""
     deck_inertia: Positive = 2.2

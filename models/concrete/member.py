@@ -154,6 +154,14 @@ class Member(Parameters):
         usual = max(0.08 * bending.shear_span * self.height, self.penetration_length)
         return self.hinge_length or min(usual, (0.2 if bending.ends == 1 else 0.12) * self.height)
 
+    def implied_under(self, bending: Bending) -> dict[str, Any]:
+        """What its optional parameters come to, for the report."""
+        return {
+            "concrete_modulus": self.modulus,
+            "bar_ultimate": self.tensile_strength,
+            "hinge_length": self.plastic_hinge_length(bending),
+        }
+
     def integration(self, bending: Bending) -> tuple[list[float], list[float]]:
         """Places and weights of the sections, as fractions of the height from the base.
 

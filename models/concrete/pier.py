@@ -10,7 +10,6 @@ from fragilis.models.concrete.column_parameters import restored_form, stored_for
 from fragilis.models.concrete.member import Bending
 from fragilis.models.concrete.shapes import Circle
 from fragilis.models.demands import PLAUSIBLE_DRIFT, Demand, Floors, Probe, Signal, displacement
-from fragilis.models.listing import listing
 from fragilis.models.parameters import NonNegative, Ratio, key_error
 from fragilis.models.sketch import box, circle, label
 from fragilis.models.structure import GRAVITY, Command, Damping, Model, Structure, Sway, apply_gravity
@@ -123,8 +122,8 @@ class Pier(Column, Model):
             )
         return warnings + self.failure_warnings(self.bending, "The pier")
 
-    def listed(self) -> list[tuple[str, Any, str]]:
-        return [row for row in listing(self) if row[0] not in ("type", *self.unused_keys)]
+    def implied(self) -> dict[str, Any]:
+        return {"mass": self.top_mass, **self.implied_under(self.bending)}
 
     def derived(self) -> dict[str, str]:
         return {

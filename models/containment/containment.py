@@ -11,7 +11,7 @@ from fragilis.models.containment.containment_builder import ContainmentBuilder
 from fragilis.models.containment.containment_parameters import SHELL_KEYS, ContainmentParameters
 from fragilis.models.containment.ductility import drift_reserve
 from fragilis.models.limits import LimitState
-from fragilis.models.listing import listing
+from fragilis.models.listing import listing, members, under
 from fragilis.models.reserve import Reserve
 from fragilis.models.sketch import box, circle, label, polygon
 from fragilis.models.structure import Model, Structure
@@ -42,8 +42,21 @@ class Containment(ContainmentParameters, Model):
         return drift_reserve(self.levels(), self.backbones(), limit, peaks) if edp == "drift" else None
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        hidden = {"type", "stick", *(SHELL_KEYS if self.stick else ())}
+        hidden = {"type", *(SHELL_KEYS if self.stick else ["stick"])}
         return [row for row in listing(self) if row[0].partition(".")[0] not in hidden]
+
+    def implied(self) -> dict[str, Any]:
+        values: dict[str, Any] = {"sway_stiffness": "fixed", "rocking_stiffness": "fixed"}
+        backbones = self.backbones()
+        for index, (key, level) in enumerate(members(self, "stick").items()):
+            of_level = {
+                "shear_area": level.effective_area,
+                "outer_diameter": level.diameter,
+                "yield_shear": float(backbones.yielding[index]),
+                "ultimate_shear": float(backbones.ultimate[index]) / self.ultimate_factor,
+            }
+            values |= under(key, of_level)
+        return values
 
     def derived(self) -> dict[str, str]:
         levels, backbones = self.levels(), self.backbones()

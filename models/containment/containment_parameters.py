@@ -1,6 +1,5 @@
 """A containment's parameters, their checks, and the levels and backbones that follow from them."""
 
-import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -50,7 +49,7 @@ class ContainmentParameters(Parameters):
     hoop_compression: NonNegative = 4e6
     """Net membrane compression, Pa, from prestress less any pressure."""
     meridional_compression: NonNegative = 4e6
-    """The same along the wall, with the weight."""
+    """The same along the wall, with the weight, Pa."""
     bar_ratio: Annotated[Ratio, Field(le=0.1)] = 0.015
     """Each way, as a share of the wall's section."""
     bar_yield: SteelStress = 460e6
@@ -121,8 +120,7 @@ class ContainmentParameters(Parameters):
         steel = self.bar_ratio * self.bar_yield + self.tendon_ratio * self.tendon_yield
         ultimate = []
         for level, span in zip(levels, shear_spans(levels), strict=True):
-            diameter = level.outer_diameter or math.sqrt(8 * level.inertia / level.area)
-            ultimate.append(level.ultimate_shear or ultimate_shear(concrete, steel, level.area, span / diameter))
+            ultimate.append(level.ultimate_shear or ultimate_shear(concrete, steel, level.area, span / level.diameter))
         modulus = self.elastic_modulus / (2 * (1 + self.poisson_ratio))
         return Backbones(
             np.array([modulus * level.effective_area for level in levels]),

@@ -36,6 +36,10 @@ class Level(Parameters):
     def effective_area(self) -> float:
         return self.shear_area or self.area / 2
 
+    @property
+    def diameter(self) -> float:
+        return self.outer_diameter or math.sqrt(8 * self.inertia / self.area)
+
 
 def shell_levels(
     inner_radius: float, height: float, wall: float, dome: float, density: float, elements: int

@@ -45,7 +45,7 @@ class Run(Tube):
     hangers: Places | None = None
     """Distances from its start, m. By default evenly spaced, with one at its far end."""
     braces: Places = ()
-    """The same, of braces that hold it in every direction."""
+    """The same, m, of braces that hold it in every direction."""
     end_mass: NonNegative = 0.0
     """Of a valve or a drop at its far end, kg."""
 

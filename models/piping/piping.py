@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from fragilis.models.backend import OpenSees
 from fragilis.models.limits import LimitState
+from fragilis.models.listing import members
 from fragilis.models.piping.joint import Joint
 from fragilis.models.piping.piping_builder import PipingBuilder
 from fragilis.models.piping.piping_parameters import PipingParameters
@@ -37,6 +38,11 @@ class Piping(PipingParameters, Model):
         other = [name for name, branch in self.branches.items() if not 0.055 < branch.diameter < 0.065]
         warning = f"The default joint is a 2-inch tee's, but {', '.join(other)} has another size. Give model.joint."
         return [warning] if other and self.joint == Joint(nonlinear=self.joint.nonlinear) else []
+
+    def implied(self) -> dict[str, Any]:
+        pipes = members(self, "mains") | members(self, "branches")
+        hangers = {f"{key}.hangers": pipe.hung_at(self.hanger_spacing) for key, pipe in pipes.items()}
+        return {"yield_drift": "elastic", **hangers}
 
     def derived(self) -> dict[str, str]:
         share = self.piping_mass / (self.storeys * self.floor_mass)

@@ -10,11 +10,15 @@ from pydantic import Field, field_serializer, field_validator, model_validator
 from fragilis.models.parameters import Listed, Positive, Ratio, key_error
 from fragilis.models.script.edps import Dofs, code_name
 from fragilis.models.script.functions import PackedFunction
+from fragilis.models.script.keywords import keyword_defaults
+from fragilis.models.script.python_files import split_reference
 from fragilis.models.structure import GRAVITY, Model
 
 UNKNOWN_G = "fill in"
 """What `fragilis init` writes where it cannot tell the units."""
 USUAL_G = "9.80665 for m, 980.665 for cm, 9806.65 for mm, 386.09 for in, 32.174 for ft"
+_GRAVITIES = {"m/s²": GRAVITY, "cm/s²": 980.665, "mm/s²": 9806.65, "in/s²": 386.09, "ft/s²": 32.174}
+_OWN_DEFAULT = "In the script's units, as its function has it."
 
 
 class Script(Model):
@@ -93,10 +97,35 @@ class Script(Model):
         return len(self.direction)
 
     def listed(self) -> list[tuple[str, Any, str]]:
-        return [
-            ("g", self.g, "Gravity in the script's units."),
-            *((name, value, "") for name, value in self.parameters.items()),
+        unit = next((unit for unit, g in _GRAVITIES.items() if abs(self.g / g - 1) < 0.03), None)
+        defaults = {name: value for name, value in self.own_defaults().items() if name not in self.parameters}
+        damping = "the script's own" if self.damping is None else self.damping
+        settings = [
+            ("script", code_name(self.script), "What builds the structure."),
+            ("g", self.g, "Gravity in the script's units" + (f", {unit}." if unit else ".")),
+            ("direction", list(self.direction), "The degrees of freedom that are shaken horizontally."),
+            ("vertical_direction", self.vertical_direction, "The one that the vertical component shakes."),
+            ("damping", damping, "Ratio, in Rayleigh's form where the study sets it."),
         ]
+        pushover = [
+            ("control_node", self.control_node, "The node that a pushover drives."),
+            ("height", self.height, "Of that node, in the script's units."),
+        ]
+        return [
+            *settings,
+            *(row for row in pushover if row[1] is not None),
+            *((f"parameters.{name}", value, "In the script's units.") for name, value in self.parameters.items()),
+            *((f"parameters.{name}", value, _OWN_DEFAULT) for name, value in defaults.items()),
+        ]
+
+    def own_defaults(self) -> dict[str, Any]:
+        """Of the keywords of the function that builds the structure, where its file has been read."""
+        sources = getattr(self, "sources", None)
+        if not (sources and isinstance(self.script, str)):
+            return {}
+        file, function = split_reference(self.script)
+        content = sources.files.get(file)
+        return keyword_defaults(content.data, function) if content and function else {}
 
     def assumptions(self) -> list[str]:
         directions = " and ".join(map(str, self.direction))

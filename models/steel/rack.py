@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from fragilis.models.backend import OpenSees
 from fragilis.models.limits import LimitState
-from fragilis.models.listing import listing
+from fragilis.models.listing import under
 from fragilis.models.steel.pipe import Pipe
 from fragilis.models.steel.rack_builder import RackBuilder
 from fragilis.models.steel.rack_parameters import PipeRackParameters
@@ -53,8 +53,21 @@ class PipeRack(PipeRackParameters, Model):
     def surroundings(self) -> dict[str, Any]:
         return {"pipes": {name: pipe.model_dump(mode="json") for name, pipe in self.pipes.items()}}
 
-    def listed(self) -> list[tuple[str, Any, str]]:
-        return [row for row in listing(self) if row[0] != "type" and not row[0].startswith("pipes")]
+    def implied(self) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for name, pipe in self.pipes.items():
+            levels = self._levels_of(pipe)
+            positions = [self.pipe_positions(level)[name] for level in levels]
+            of_pipe = {
+                "level": levels,
+                "position": positions if len(set(positions)) > 1 else positions[0],
+                "support_spacing": self.bay_spacing,
+                "bend_radius": pipe.radius_of_bends,
+                "hinge_length": pipe.diameter,
+                "defect_depth": pipe.depth_of_defect,
+            }
+            values |= under(f"pipes.{name}", of_pipe)
+        return values
 
     def derived(self) -> dict[str, str]:
         rows = {}

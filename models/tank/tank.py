@@ -57,6 +57,9 @@ class Tank(TankParameters, CoupledModel):
     def hydrostatic_gradient(self) -> float:
         return self.liquid_density * GRAVITY
 
+    def implied(self) -> dict[str, Any]:
+        return {"course_heights": [top - bottom for _, bottom, top in self.courses]}
+
     def derived(self) -> dict[str, str]:
         wall_section = sum(thickness * (top - bottom) for thickness, bottom, top in self.courses)
         steel = 2 * math.pi * self.radius * self.density * wall_section
