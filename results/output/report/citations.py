@@ -1,73 +1,33 @@
-"""A short paragraph for a paper's methods, and the works that it cites."""
+"""The works that a report's paragraph for a paper may cite, by how it cites them."""
 
-from collections import Counter
-
-from fragilis.results.output.report.prose import shaking_text
-from fragilis.results.store.plan import Plan
-
-_SOFTWARE = {
-    "McKenna et al. 2010": "McKenna, Scott and Fenves (2010). Nonlinear finite-element analysis software architecture "
-    "using object composition. Journal of Computing in Civil Engineering 24(1).",
-    "Zhu et al. 2018": "Zhu, McKenna and Scott (2018). OpenSeesPy: Python library for the OpenSees finite element "
-    "framework. SoftwareX 7.",
-}
-_WORKS = _SOFTWARE | {
-    "Baker 2015": "Baker (2015). Efficient analytical fragility function fitting using dynamic structural analysis. "
-    "Earthquake Spectra 31(1).",
-    "Vamvatsikos and Cornell 2002": "Vamvatsikos and Cornell (2002). Incremental dynamic analysis. Earthquake "
-    "Engineering and Structural Dynamics 31(3).",
-    "Jalayer et al. 2017": "Jalayer, Ebrahimian, Miano, Manfredi and Sezen (2017). Analytical fragility assessment "
-    "using unscaled ground motion records. Earthquake Engineering and Structural Dynamics 46(15).",
-    "Rackwitz and Fiessler 1978": "Rackwitz and Fiessler (1978). Structural reliability under combined random load "
-    "sequences. Computers and Structures 9(5).",
-    "Kwag et al. 2020": "Kwag, Eem, Ryu and Ju (2020). Application of Bayesian updating to seismic fragility analysis "
-    "of piping system. Transactions of the Korean Nuclear Society Autumn Meeting.",
-    "EPRI 1994": "EPRI (1994). Methodology for developing seismic fragilities. TR-103959.",
+_EESD = "Earthquake Engineering and Structural Dynamics"
+WORKS = {
+    "Baker 2015": "Baker JW (2015). Efficient analytical fragility function fitting using dynamic structural analysis. "
+    "Earthquake Spectra 31(1), 579–599. doi:10.1193/021113EQS025M",
+    "Del Moral et al. 2006": "Del Moral P, Doucet A, Jasra A (2006). Sequential Monte Carlo samplers. Journal of the "
+    "Royal Statistical Society, Series B 68(3), 411–436. doi:10.1111/j.1467-9868.2006.00553.x",
     "FEMA 2009": "FEMA (2009). Quantification of building seismic performance factors. FEMA P695.",
-}
-_METHODS = {
-    "stripes": "multiple-stripe analysis, with curves fitted by maximum likelihood (Baker 2015)",
-    "ida": "incremental dynamic analysis (Vamvatsikos and Cornell 2002), with capacities fitted by maximum likelihood",
-    "cloud": "cloud analysis (Jalayer et al. 2017)",
-    "form": "the first-order reliability method (Rackwitz and Fiessler 1978)",
-    "bayesian": "Bayesian updating of a prior curve with a few stripes (Kwag et al. 2020)",
-    "own_levels": "Bayesian updating of a prior curve (after Kwag et al. 2020), with a few runs of each record",
-    "p695": "incremental dynamic analysis of normalised records, scaled together (FEMA 2009)",
-    "sov": "separation of variables (EPRI 1994)",
+    "Hesterberg 2015": "Hesterberg TC (2015). What teachers should know about the bootstrap: resampling in the "
+    "undergraduate statistics curriculum. The American Statistician 69(4), 371–386. doi:10.1080/00031305.2015.1089789",
+    "Jalayer et al. 2017": "Jalayer F, Ebrahimian H, Miano A, Manfredi G, Sezen H (2017). Analytical fragility "
+    f"assessment using unscaled ground motion records. {_EESD} 46(15), 2639–2663. doi:10.1002/eqe.2922",
+    "Kwag et al. 2020": "Kwag S, Eem S, Ryu Y, Ju B (2020). Application of Bayesian updating to seismic fragility "
+    "analysis of piping system. Transactions of the Korean Nuclear Society Autumn Meeting.",
+    "McKay et al. 1979": "McKay MD, Beckman RJ, Conover WJ (1979). A comparison of three methods for selecting values "
+    "of input variables in the analysis of output from a computer code. Technometrics 21(2), 239–245.",
+    "McKenna et al. 2010": "McKenna F, Scott MH, Fenves GL (2010). Nonlinear finite-element analysis software "
+    "architecture using object composition. Journal of Computing in Civil Engineering 24(1), 95–107. "
+    "doi:10.1061/(ASCE)CP.1943-5487.0000002",
+    "Rackwitz and Fiessler 1978": "Rackwitz R, Fiessler B (1978). Structural reliability under combined random load "
+    "sequences. Computers and Structures 9(5), 489–494.",
+    "Reed and Kennedy 1994": "Reed JW, Kennedy RP (1994). Methodology for developing seismic fragilities. "
+    "EPRI TR-103959.",
+    "Vamvatsikos and Cornell 2002": "Vamvatsikos D, Cornell CA (2002). Incremental dynamic analysis. "
+    f"{_EESD} 31(3), 491–514. doi:10.1002/eqe.141",
+    "Zhu et al. 2018": "Zhu M, McKenna F, Scott MH (2018). OpenSeesPy: Python library for the OpenSees finite element "
+    "framework. SoftwareX 7, 6–11. doi:10.1016/j.softx.2017.10.009",
 }
 
 
-def paragraph(plan: Plan, engines: Counter[str], failed: int) -> tuple[str, list[str]]:
-    """The text, and its references. `engines` counts the runs of each."""
-    runs = engines.total()
-    kinds = dict.fromkeys("own_levels" if case.own_levels else case.method for case in plan.cases)
-    methods = " and ".join(_METHODS[kind] for kind in kinds)
-    measures = ", ".join(list(dict.fromkeys(case.intensity.label for case in plan.cases))[:3])
-    versions = plan.versions
-    cases = f", in {len(plan.cases)} cases," if len(plan.cases) > 1 else ""
-    sentences = [
-        f"The structure ({plan.model['title']}) was modelled{cases} in OpenSees (McKenna et al. 2010) through "
-        f"OpenSeesPy {versions['openseespy']} (Zhu et al. 2018) and Fragilis {versions['fragilis']}.",
-        f"Its fragility in {measures} was found by {methods}.",
-    ]
-    records = plan.components
-    if records:
-        built_in = sum(record["format"] == "p695" for record in records)
-        how_many = "all" if built_in == len(records) else built_in
-        source = f", {how_many} from the P695 sets (FEMA 2009)," if built_in else ""
-        chosen = " selected to match the site's spectrum" if plan.cases[0].selected else ""
-        if any(stripe["return_period"] for stripe in plan.cases[0].stripes):
-            chosen = " selected for the site's spectrum at each return period"
-        sentences.append(
-            f"The {len(records)} ground-motion components{chosen}{source} gave {runs:,} response histories, of which "
-            f"{failed or 'none'} failed to finish."
-        )
-    sentences += filter(None, [shaking_text(plan.cases[0], plan)])
-    if engines["compiled"]:
-        which = "The histories" if engines["compiled"] == runs else f"Of the histories, {engines['compiled']:,}"
-        sentences.append(
-            f"{which} were integrated by Fragilis' compiled solver of the same equations, after a check against "
-            "OpenSees on the model itself."
-        )
-    text = " ".join(sentences)
-    return text, sorted(reference for key, reference in _WORKS.items() if f"({key})" in text)
+def cited_in(text: str) -> list[str]:
+    return [reference for citation, reference in WORKS.items() if f"{citation})" in text]

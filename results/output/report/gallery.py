@@ -15,6 +15,7 @@ from fragilis.motions.hazard.spectrum import period_text
 from fragilis.results.output.files import write_whole
 from fragilis.results.output.numbers import number, span
 from fragilis.results.output.report import templates
+from fragilis.results.output.report.narrow_tables import marked
 from fragilis.results.output.report.plots.style import render
 
 
@@ -45,7 +46,7 @@ class Gallery:
     def tidy(self) -> None:
         """Only files in our own list go: a user's figure in the same folder stays."""
         listing = self.folder / ".written"
-        earlier = listing.read_text().split() if listing.exists() else []
+        earlier = listing.read_text(encoding="utf-8").split() if listing.exists() else []
         for name in set(earlier) - set(self._names):
             for suffix in ("svg", "png"):
                 (self.folder / f"{Path(name).name}.{suffix}").unlink(missing_ok=True)
@@ -63,5 +64,5 @@ def fill(path: Path, template: str, **values: Any) -> Path:
         "share": lambda p: "–" if math.isnan(p) else f"{p:.2f}",
     }
     environment.globals["span"] = span
-    write_whole(path, environment.get_template(template).render(values).encode(errors="replace"))
+    write_whole(path, marked(environment.get_template(template).render(values)).encode(errors="replace"))
     return path

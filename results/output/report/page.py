@@ -19,8 +19,9 @@ from fragilis.results.derived.differences import Difference, largest
 from fragilis.results.derived.risk import Risk
 from fragilis.results.output.report import hazard_page, prose, separation_page
 from fragilis.results.output.report.analyses_page import Analyses
-from fragilis.results.output.report.citations import paragraph
 from fragilis.results.output.report.gallery import Gallery, fill
+from fragilis.results.output.report.paper import paragraph
+from fragilis.results.output.report.parameters import parameter_tables, unit_of
 from fragilis.results.output.report.pictures import MOST_CASES_DRAWN, by_preset, campaign_pictures, comparisons
 from fragilis.results.output.report.plots.risk import plot_contributions
 from fragilis.results.output.report.plots.style import new_figure, paper_style
@@ -77,6 +78,7 @@ def write_page(
     gallery.tidy()
 
     engines = Counter(run.outcome.engine for run in every_run)
+    parameters, member_tables = parameter_tables(plan.model)
     return fill(
         folder / "report.html",
         "page.html",
@@ -86,7 +88,10 @@ def write_page(
         updates=_updates(findings, fragilities),
         plan=plan,
         risks=risks[:MOST_CURVES],
-        citable=paragraph(plan, engines, len(failed)),
+        citable=paragraph(plan, every_run, curves, finished),
+        parameters=parameters,
+        member_tables=member_tables,
+        units={key: unit_of(plan, key) for key in plan.study["random"]},
         finished=finished,
         pictures=pictures,
         curves=curves[:MOST_CURVES],

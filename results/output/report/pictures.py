@@ -1,6 +1,5 @@
 """Which figures a campaign's report has, and their captions."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +9,16 @@ from fragilis.results.curves.evidence import Evidence, main_evidence
 from fragilis.results.curves.fragility import Fragility
 from fragilis.results.output.report import separation_page, updating_page
 from fragilis.results.output.report.gallery import Gallery, Picture
+from fragilis.results.output.report.parameters import short_name, unit_of
 from fragilis.results.output.report.plots import tank as tank_plots
 from fragilis.results.output.report.plots.comparison import states_figure
 from fragilis.results.output.report.plots.demand import plot_demands
 from fragilis.results.output.report.plots.fragility import plot_fragility
+from fragilis.results.output.report.plots.ida import flatline_text
 from fragilis.results.output.report.plots.model import model_figure
 from fragilis.results.output.report.plots.record import plot_spectra
 from fragilis.results.output.report.plots.style import new_figure
-from fragilis.results.output.report.plots.sweep import sweep_figure
+from fragilis.results.output.report.plots.sweep import sweep_figures
 from fragilis.results.store.plan import Case, Plan
 from fragilis.results.store.runs import Run
 
@@ -110,7 +111,7 @@ def _preset_pictures(
             states = _identified(states)
         name = f"fragility_{preset or 'own'}" if len(presets) > 1 else "fragility"
         limits = f" for the limits {preset}" if preset else ""
-        bands = ", with 90% bands" if any(math.isfinite(state.curve.median_low) for state in states) else ""
+        bands = ", with 90% bands" if any(state.curve.has_intervals for state in states) else ""
         for first in range(0, len(states), CURVES_IN_A_FIGURE):
             figure = new_figure(3.6)
             plot_fragility(figure.subplots(), states[first : first + CURVES_IN_A_FIGURE], evidence)
@@ -146,7 +147,9 @@ def _demand_pictures(
     for edp in list(demands)[:MOST_DEMANDS]:
         figure = new_figure(3.6)
         plot_demands(figure.subplots(), evidence, edp)
-        pictures.append(gallery.add(figure, f"{method}_{edp}{suffix}", _DEMANDS[_kind(evidence.case)] + where))
+        flatlines = f" {flatline_text(evidence, edp)}" if evidence.case.incremental else ""
+        caption = _DEMANDS[_kind(evidence.case)] + flatlines + where
+        pictures.append(gallery.add(figure, f"{method}_{edp}{suffix}", caption))
     return pictures
 
 
@@ -187,11 +190,20 @@ def campaign_pictures(
         if case.groups:
             pictures["fragility"] += _class_pictures(gallery, fragilities[index], evidence, suffix, where)
         pictures["demands"] += _demand_pictures(gallery, overall, evidence, suffix, where)
+    pictures["sweep"] = _sweep_pictures(gallery, plan, fragilities)
+    return pictures
+
+
+def _sweep_pictures(gallery: Gallery, plan: Plan, fragilities: list[list[Fragility]]) -> list[Picture]:
     swept = [fragility for of_case in fragilities for fragility in of_case if fragility.group == of_case[0].group]
-    for key in plan.cases[0].parameters:
-        figure = sweep_figure(swept, key)
-        caption = f"Median, with its 90% interval, and β against {key}. Lines join cases that differ in it alone."
-        pictures["sweep"].append(gallery.add(figure, f"sweep_{key}", caption))
+    units = {key: unit_of(plan, key) for key in plan.cases[0].parameters}
+    interval = ", with its 90% interval," if any(fragility.curve.has_intervals for fragility in swept) else ""
+    is_open = any(fragility.curve.open_below or fragility.curve.open_above for fragility in swept)
+    arrows = " An arrowhead is an end that the data do not bound." if is_open else ""
+    pictures = []
+    for key in units if swept else ():
+        caption = f"Median{interval} and β against {short_name(key)}. Lines join cases that differ in it alone.{arrows}"
+        pictures += [gallery.add(figure, f"sweep_{key}", caption) for figure in sweep_figures(swept, key, units)]
     return pictures
 
 

@@ -1,10 +1,16 @@
 """The report's sentences on how the curves were found, from the study as it was run."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from fragilis.results.curves.fits.bootstrap import FEWEST_GROUPS
 from fragilis.results.store.plan import Case, Plan
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def method_text(case: Case, motions: int) -> str:
@@ -117,7 +123,8 @@ def interval_text(case: Case, recordings: int) -> str:
     return (
         f"{shared}Intervals are 90%, from {analysis['resamples']:,} resamples of the recordings (seed "
         f"{analysis['seed']}), with the components of a recording drawn together. They show the uncertainty from "
-        "having few records, not that of the model."
+        "having few records, not that of the model. One that reads “above” or “below” is open: the data do not bound "
+        "its other end."
     )
 
 

@@ -7,13 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from fragilis.motions.units import Array
-from fragilis.results.curves.capacity import first_crossing
 from fragilis.results.curves.evidence import Evidence
 from fragilis.results.curves.fits.cloud import LEAST_SPAN, power_law
+from fragilis.results.curves.ida_fractiles import percentiles
+from fragilis.results.output.report.plots.ida import MOST_TRACES, plot_ida
 from fragilis.results.output.report.plots.style import FAINT, INK, fitting, legend_beside, log_axes, look
-from fragilis.results.store.runs import Limit
 
-MOST_TRACES = 200
 MOST_POINTS = 3000
 MOST_LIMITS = 8
 
@@ -27,9 +26,7 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
     limits = [limit for limit in case.limits if limit.edp == edp and limit.preset in (first_preset, "")]
     largest = max(limit.limit for limit in limits)
     if case.incremental:
-        cap = case.analysis["collapse"].get(edp, np.inf)
-        right = 1.04 * cap if cap < 2 * largest else 1.35 * largest
-        _ida(ax, evidence, edp, max(right, 1.03 * largest))
+        plot_ida(ax, evidence, edp, largest)
     else:
         _points(ax, demand, evidence.im, status == "ok", marker="o", color=FAINT, label="Runs")
         ok = (status == "ok") & (demand > 0)
@@ -67,44 +64,10 @@ def _points(ax: Axes, demand: Array, im: Array, chosen: np.ndarray, **style: str
         ax.plot(demand[rows], im[rows], linestyle="", markersize=3, **style)  # type: ignore[arg-type]
 
 
-def _fractiles(values: Array, axis: int = 0) -> Array:
-    """16, 50 and 84%, where an infinite value is a collapse or a limit not reached; NaN where that decides."""
-    huge = 1e300
-    fractiles = np.percentile(np.minimum(values, huge), [16, 50, 84], axis=axis)
-    return np.where(fractiles < huge * 1e-100, fractiles, np.nan)
-
-
 def _draw_fractiles(ax: Axes, demands: Sequence[Array], ims: Sequence[Array]) -> None:
     ax.plot(demands[1], ims[1], color=INK, linewidth=1.8, label="Median")
     ax.plot(demands[0], ims[0], "--", color=INK, linewidth=1.1, label="16% and 84%")
     ax.plot(demands[2], ims[2], "--", color=INK, linewidth=1.1)
-
-
-def _ida(ax: Axes, evidence: Evidence, edp: str, right: float) -> None:
-    traces = list(evidence.traces().values())[:: 1 + len(evidence.traces()) // (5 * MOST_TRACES)]
-    lines = []
-    for trace in traces[:: 1 + len(traces) // MOST_TRACES]:
-        finished = [
-            (run.demands[edp], im) for im, run in sorted(trace.items()) if not run.failed and edp in run.demands
-        ]
-        lines.append([(0.0, 0.0), *finished])
-    ax.add_collection(LineCollection(lines, colors=FAINT, linewidths=0.6, label="Records"))
-
-    # Past the largest limit the hunt has stopped, so the fractiles are not known there.
-    grid = np.linspace(0, max(limit.limit for limit in evidence.case.limits if limit.edp == edp), 51)
-    capacities = np.zeros((len(traces), grid.size))
-    for column, demand in enumerate(grid[1:].tolist(), 1):
-        for row, trace in enumerate(traces):
-            bracket = first_crossing(trace, Limit("", edp, demand))
-            if bracket.low:
-                capacities[row, column] = bracket.estimate
-            elif np.isfinite(bracket.high):  # below the first run the response is taken as linear
-                capacities[row, column] = bracket.high * min(demand / trace[bracket.high].demands.get(edp, demand), 1)
-            else:
-                capacities[row, column] = np.inf
-    _draw_fractiles(ax, [grid] * 3, list(_fractiles(capacities)))
-    ax.set_xlim(0, right)
-    ax.set_ylim(0, 1.04 * evidence.im.max())
 
 
 def _joined(ax: Axes, evidence: Evidence, edp: str) -> None:
@@ -120,8 +83,8 @@ def _joined(ax: Axes, evidence: Evidence, edp: str) -> None:
 def _stripe_fractiles(ax: Axes, im: Array, demand: Array) -> None:
     levels = np.unique(im[~np.isnan(demand)])
     if levels.size:
-        fractiles = np.array([_fractiles(demand[(im == level) & ~np.isnan(demand)]) for level in levels])
-        _draw_fractiles(ax, list(fractiles.T), [levels] * 3)
+        fractiles = np.array([percentiles(demand[(im == level) & ~np.isnan(demand)]) for level in levels])
+        _draw_fractiles(ax, list(np.where(np.isinf(fractiles), np.nan, fractiles).T), [levels] * 3)
 
 
 def _regression(ax: Axes, im: Array, demand: Array) -> None:

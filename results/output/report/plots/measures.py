@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fragilis.results.derived.measures import CAUSES, Restated
+from fragilis.results.output.report.plots.intervals import plot_intervals
 from fragilis.results.output.report.plots.style import INK, fitting, legend_beside, log_axes, look, new_figure
 
 MOST_STATES, MOST_MEASURES = 8, 6
@@ -18,12 +19,14 @@ def dispersion_figure(rows: Sequence[Restated]) -> Figure:
     names = sorted({row.name for row in rows})
     figure = new_figure(3.4)
     ax = figure.subplots()
+    ax.set_ylim(0, 1.05 * np.nanmax([(row.curve.beta, row.curve.beta_high) for row in rows]))
     width = 0.8 / len(names)
     for index, name in enumerate(names):
         own = [row for row in rows if row.name == name and row.limit in limits]
         places = np.array([limits.index(row.limit) for row in own]) + width * (index + 0.5) - 0.4
         ax.bar(places, [row.curve.beta for row in own], width, color=look(index)[0], label=own[0].measure.label)
-        ax.vlines(places, [row.curve.beta_low for row in own], [row.curve.beta_high for row in own], INK, linewidth=0.8)
+        if all(row.curve.has_intervals for row in own):
+            plot_intervals(ax, places, [(row.curve.beta_low, row.curve.beta_high) for row in own], INK)
     ax.set_xticks(range(len(limits)), [fitting(limit.name, 12) for limit in limits])
     ax.set(ylabel="β, with its 90% interval")
     legend_beside(ax)
