@@ -46,6 +46,15 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results of {self._plan.name!r}: {len(self._runs)} runs in {self.folder}>"
 
+    def _repr_html_(self) -> str:
+        from fragilis.results.output.notebook import results_html
+
+        runs = f"{len(self._runs):,}" + ("" if self.finished else f" of about {self.expected_runs:,}")
+        state = "finished" if self.finished else "not finished"
+        counts = ", ".join(f"{count:,} {status}" for status, count in self.statuses.items())
+        title = f"Results of {self._plan.name}, {state}: {runs} runs" + (f" ({counts})" if counts else "")
+        return results_html(title, self._matching((), None, None, None), self.warnings)
+
     @property
     def study(self) -> dict[str, Any]:
         """The study as it was run, defaults included."""
@@ -61,9 +70,11 @@ class Results:
 
     @property
     def expected_runs(self) -> int:
-        """How many runs the whole campaign takes; an estimate while an IDA is unfinished."""
+        """How many runs the whole campaign takes; an estimate while an IDA or FORM is unfinished."""
         planned = sum(case.expected_runs for case in self._plan.cases)
         planned -= len(self._fitted.intact_runs) + len(self._fitted.mainshock_runs)
+        if self._fitted.runs_left is not None:  # what the runs so far suggest
+            planned = len(self._runs) + self._fitted.runs_left
         return len(self._runs) if self.finished else max(planned, len(self._runs) + 1)
 
     @property

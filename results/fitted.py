@@ -37,6 +37,7 @@ class Fitted:
             self.repeats = stored.get("verification") or {}
             self.finished: bool = stored.get("finished")
             self.new_runs: int = stored.get("new_runs") or 0
+            self.runs_left: int | None = stored.get("runs_left")
         self.findings = self._findings_of("", "aftershock")
 
     def motions(self) -> list[Motion]:

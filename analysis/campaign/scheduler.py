@@ -7,14 +7,15 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fragilis.analysis.campaign.progress import Report
+from fragilis.analysis.campaign.forecast import Forecast, Tally
+from fragilis.analysis.campaign.progress import Report, Standing
 from fragilis.analysis.campaign.recipe import shock_data
 from fragilis.analysis.engines.running import integrate_keeping
 from fragilis.analysis.engines.task import AUTO, Remains
 from fragilis.analysis.errors import CampaignError, WorkersLost
 from fragilis.analysis.methods.cases import Case, Request
 from fragilis.analysis.methods.method import Finding, Track
-from fragilis.analysis.methods.table import tracks_of
+from fragilis.analysis.methods.table import METHODS, tracks_of
 from fragilis.analysis.probes.replies import outcome_with, patience, value_of
 from fragilis.analysis.workers.child import Fault
 from fragilis.analysis.workers.pool import Pool
@@ -34,10 +35,15 @@ class _Follower:
     """A track, and the answers to its latest requests as they come in."""
 
     track: Track
-    expected: int
-    """Runs that it is still likely to ask for."""
+    tally: Tally
     position: int
     answers: list[Outcome | None] = field(default_factory=list)
+    _keys: set[str] = field(default_factory=set)
+
+    def count(self, requests: list[Request]) -> None:
+        """A run that it asks for again, as for another limit state, costs nothing."""
+        self._keys.update(request.key for request in requests)
+        self.tally.asked = len(self._keys)
 
 
 class Scheduler:
@@ -54,7 +60,8 @@ class Scheduler:
         self._retried: set[str] = set()
         self._remains: dict[str, Remains] = {}
         """What each mainshock left, by its run's key."""
-        self._expected = 0
+        self._forecast = Forecast([])
+        self._expected, self._settled = 0, True
         self._hopeless = True
         self._saved = -math.inf
 
@@ -67,7 +74,7 @@ class Scheduler:
                     self._launch(self._queue.popleft())
                 if time.monotonic() - self._saved > BETWEEN_SAVES:
                     self._save()
-                report(self.made, self.made + len(self._waiting) + self._expected, self.failed)
+                report(self._standing())
                 for future in wait(self._flying, timeout=2 * BETWEEN_SAVES, return_when=FIRST_COMPLETED).done:
                     self._land(future)
         except (KeyboardInterrupt, WorkersLost):
@@ -78,6 +85,11 @@ class Scheduler:
             raise
         self.store.set("finished", True)
         self._save()
+        report(self._standing())
+
+    def _standing(self) -> Standing:
+        """With the forecast as it was at the latest save."""
+        return Standing(self.made, max(self._expected, self.made), self.failed, self._settled)
 
     def _save_finished(self) -> None:
         """On being stopped. A run that died is left to be made again, since the same stop may have killed it."""
@@ -89,18 +101,24 @@ class Scheduler:
             self._save()
 
     def _save(self) -> None:
+        runs_left = len(self._waiting) + self._forecast.runs_left()
+        self._expected, self._settled = self.made + runs_left, self._forecast.settled
         self.store.set("new_runs", self.made)
+        self.store.set("runs_left", runs_left)
         self.store.commit()
         self._saved = time.monotonic()
 
     def _start_tracks(self) -> None:
+        followers = []
         for index, case in enumerate(self.cases):
             for data in case.findings:
                 self.store.add_finding(index, data)
+            open_ended = METHODS[case.study.analysis.method].open_ended
             for position, (track, expected) in enumerate(tracks_of(case)):
-                follower = _Follower(track, expected, position)
-                self._expected += follower.expected
-                self._advance(follower, None)
+                followers.append(_Follower(track, Tally(expected, open_ended), position))
+        self._forecast = Forecast([follower.tally for follower in followers])
+        for follower in followers:
+            self._advance(follower, None)
 
         def rank(request: Request) -> tuple[int, int]:
             follower, slot, _ = self._waiting[request.key][0]
@@ -115,23 +133,21 @@ class Scheduler:
             try:
                 requests = next(follower.track) if outcomes is None else follower.track.send(outcomes)
             except StopIteration:
-                self._expected -= follower.expected
+                follower.tally.ended = True
                 return
             if isinstance(requests, Finding):
                 self.store.add_finding(requests.case, requests.data)
                 outcomes = []
                 continue
             requests = [self._as_stored(request) for request in requests]
-            asked = min(len(requests), follower.expected)
-            follower.expected -= asked
-            self._expected -= asked
+            follower.count(requests)
             follower.answers = [self._recall(request) for request in requests]
             for slot, (request, answer) in enumerate(zip(requests, follower.answers, strict=True)):
                 if answer:
                     follower.answers[slot] = self._enter(request, answer)
                 else:
                     if request.key not in self._waiting:
-                        self._queue.append(request)
+                        self._queue.insert(0 if follower.tally.pilot else len(self._queue), request)
                     self._waiting.setdefault(request.key, []).append((follower, slot, request))
             if not all(follower.answers):
                 return

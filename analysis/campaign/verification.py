@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 
-from fragilis.analysis.campaign.progress import progress_display
+from fragilis.analysis.campaign.progress import Standing, progress_display
 from fragilis.analysis.campaign.recipe import Recipe
 from fragilis.analysis.engines.running import integrate
 from fragilis.analysis.engines.task import OPENSEES
@@ -33,12 +33,12 @@ def verify(folder: str | PathLike[str], runs: int = 2, jobs: int | None = None, 
             if run.key not in repeats or Outcome(**repeats[run.key]).failed:
                 recipe = Recipe.stored(stored, run.key)
                 futures[pool.submit(_directly, recipe, timeout=patience(recipe.timeout))] = run.key
-        display(0, len(futures), 0)
+        display(Standing(0, len(futures)))
         for done, future in enumerate(in_order_of_ending(futures), 1):
             repeats[futures[future]] = asdict(outcome_of(future.result()))
             stored.set("verification", repeats)
             stored.commit()
-            display(done, len(futures), 0)
+            display(Standing(done, len(futures)))
         results = Results(folder)
         results.report()
     return results

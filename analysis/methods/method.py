@@ -33,6 +33,8 @@ class Method:
     """Findings that need no record. They come before anything is stored, so this may still refuse the study."""
     arrange: Callable[[Case], Case] = lambda case: case
     """For a method that has its own meaning of a subject's intensity."""
+    open_ended: bool = False
+    """Its tracks may ask for several times more runs than they thought likely."""
 
     @classmethod
     def by_subject(

@@ -14,7 +14,7 @@ METHODS = {
     "stripes": Method(stripes.tracks),
     "ida": Method.by_subject(ida.track, ida.expected_runs),
     "cloud": Method.by_subject(cloud.track, lambda case: 1),
-    "form": Method.by_subject(form.track, form.expected_runs),
+    "form": Method.by_subject(form.track, form.expected_runs, open_ended=True),
     "bayesian": Method(bayesian.tracks, priors.prepare),
     "sov": Method(lambda case: (), sov.prepare),
     "p695": Method.by_subject(ida.track, ida.expected_runs, prepare=p695.prepare, arrange=p695.scaled_together),

@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from fragilis.analysis.study.compatibility import ANGLE, check_levels, check_p695, check_shaking
+from fragilis.analysis.study.display import study_html
 from fragilis.analysis.study.hazard_section import Hazard
 from fragilis.analysis.study.losses_section import Losses, limit_named
 from fragilis.analysis.study.motions_section import Motions
@@ -151,6 +152,9 @@ class Study(Parameters):
             self.losses.by_limit(limits)
         self.mainshock_limit()
         return self
+
+    def _repr_html_(self) -> str:
+        return study_html(self.name, self, self.limits())
 
     def mainshock_limit(self) -> Limit | None:
         """The state that a mainshock must just reach."""

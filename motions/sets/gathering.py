@@ -16,6 +16,7 @@ from fragilis.motions.errors import InputError, NotAcceleration, NotARecord
 from fragilis.motions.formats.options import Options
 from fragilis.motions.record import Record
 from fragilis.motions.sets.files import MOST_FILES, File, Opener, is_archive, normal, paths_of, readable
+from fragilis.motions.sets.listing import records_html
 from fragilis.motions.sets.manifest import Manifest, Row, is_manifest, read_manifest
 from fragilis.motions.sets.neighbours import Neighbours
 from fragilis.motions.sets.p695 import BUILT_IN, built_in
@@ -42,6 +43,9 @@ class RecordSet(list[Record]):
         self.scales: dict[str, float] = {}
         self.verticals: list[Record] = []
         self._prescaled: set[str] = set()
+
+    def _repr_html_(self) -> str:
+        return records_html(self, self.summary())
 
     def scale_to_apply(self, name: str) -> float | None:
         """A record's listed factor; 1 if its file was written with that factor already in it."""

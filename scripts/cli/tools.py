@@ -18,11 +18,14 @@ def example(
     from fragilis.scripts import examples
 
     if name is None:
-        print_table(["example", "what it shows"], examples.summaries().items(), text_columns=2)
+        print_table(["example", "what it shows"], examples.listing().items(), text_columns=2)
         return
     for path, written in examples.copy(name, folder).items():
         print(f"Wrote {path}" if written else f"Kept {path}, which was already there")
-    print(f"Next: fragilis run {folder / name}.toml")
+    if name == examples.NOTEBOOK:
+        print(f"Next: open {folder / name}.ipynb in Jupyter")
+    else:
+        print(f"Next: fragilis run {folder / name}.toml")
 
 
 def fit(
