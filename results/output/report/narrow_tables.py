@@ -5,9 +5,13 @@ The markup is the templates' own, and users' text in it is escaped, so patterns 
 
 import html
 import re
+from itertools import zip_longest
 
-MOST_COLUMNS_ON_A_PHONE = 3
+MOST_COLUMNS_ON_A_PHONE = 2
 LONGEST_WHOLE_WORD = 20
+# In characters: what a broken word and a cell's padding take, and what a sheet holds in its usual and smallest type.
+BROKEN_WORD, PADDING = 12, 2
+SHEET, CROWDED_SHEET = 100, 120
 
 _TABLE = re.compile(r"<table([^>]*)>(.*?)</table>", re.S)
 _HEAD = re.compile(r"<thead>.*?</thead>", re.S)
@@ -17,7 +21,7 @@ _SPAN = re.compile(r'colspan="(\d+)"')
 
 
 def marked(page: str) -> str:
-    """A table of many columns gets `data-stacked`, and its cells their headings. A long word gets `data-long`."""
+    """Give each table its `data-fit`, its cells their `data-heading`, and those with a long word `data-long`."""
     return _TABLE.sub(_marked_table, page)
 
 
@@ -29,10 +33,37 @@ def _marked_table(table: re.Match[str]) -> str:
     attributes, content = table.groups()
     head = _HEAD.search(content)
     headings = [_text(inner) for _, _, inner in _CELL.findall(head[0])] if head else []
-    columns = max((len(_CELL.findall(row)) for row in _ROW.findall(content)), default=0)
-    stacked = columns > MOST_COLUMNS_ON_A_PHONE and "short" not in attributes
-    content = _ROW.sub(lambda row: _marked_row(row[0], headings if stacked else []), content)
-    return f"<table{' data-stacked' * stacked}{attributes}>{content}</table>"
+    fit = "" if "class" in attributes else _fit(content)  # a class has a layout of its own
+    content = _ROW.sub(lambda row: _marked_row(row[0], headings if fit else []), content)
+    mark = f' data-fit="{fit}"' if fit else ""
+    return f"<table{mark}{attributes}>{content}</table>"
+
+
+def _fit(content: str) -> str:
+    """Nothing if it fits a phone; "plain" or "crowded" if it fits a sheet; and else "stacked" everywhere."""
+    rows = [_CELL.findall(row) for row in _ROW.findall(content) if "colspan" not in row]
+    columns = list(zip_longest(*rows, fillvalue=("", "", "")))
+    if len(columns) <= MOST_COLUMNS_ON_A_PHONE:
+        return ""
+
+    def width(numbers_wrap: bool) -> int:
+        return sum(PADDING + max(_least_width(*cell, numbers_wrap) for cell in column) for column in columns)
+
+    if width(numbers_wrap=False) <= SHEET:
+        return "plain"
+    return "crowded" if width(numbers_wrap=True) <= CROWDED_SHEET else "stacked"
+
+
+def _longest_word(markup: str) -> int:
+    return max(map(len, _text(markup).split(" ")))
+
+
+def _least_width(tag: str, attributes: str, inner: str, numbers_wrap: bool) -> int:
+    longest = _longest_word(inner)
+    if longest > LONGEST_WHOLE_WORD:
+        return BROKEN_WORD
+    on_one_line = tag == "td" and 'class="n"' in attributes and not numbers_wrap
+    return len(_text(inner)) if on_one_line else longest
 
 
 def _marked_row(row: str, headings: list[str]) -> str:
@@ -45,7 +76,7 @@ def _marked_row(row: str, headings: list[str]) -> str:
         marks = ""
         if tag == "td" and not span and column < len(headings):
             marks += f' data-heading="{html.escape(headings[column])}"'
-        if any(len(word) > LONGEST_WHOLE_WORD for word in _text(inner).split(" ")):
+        if _longest_word(inner) > LONGEST_WHOLE_WORD:
             marks += " data-long"
         column += int(span[1]) if span else 1
         return f"<{tag}{marks}{attributes}>{inner}</{tag}>"

@@ -125,8 +125,9 @@ def _class_pictures(
 ) -> list[Picture]:
     """For the first limit states, the curve of each class of motion."""
     pictures = []
-    caption = f"Each class of motion, and their equal-weight average with its 90% band.{where}"
     for average in _identified(_overall(fragilities))[:MOST_DEMANDS]:
+        band = " with its 90% band" if average.curve.has_intervals else ""
+        caption = f"Each class of motion, and their equal-weight average{band}.{where}"
         by_class = [fragility for fragility in fragilities if fragility.limit == average.limit]
         figure = new_figure(3.6)
         plot_fragility(figure.subplots(), by_class[: CURVES_IN_A_FIGURE + 1], evidence)

@@ -11,6 +11,8 @@ from scripted import TOP, oscillator, quietly, study_of, with_hook, written
 
 from fragilis.analysis import Study, verify
 from fragilis.results.output.report import templates
+from fragilis.results.output.report.gallery import fill
+from fragilis.results.output.report.narrow_tables import marked
 
 pytestmark = [pytest.mark.slow, needs_browser]
 
@@ -54,6 +56,16 @@ def test_the_check_finds_each_fault_and_no_other(browser, tmp_path, body, expect
     faults = faults_of(browser, tmp_path / "page.html")
     assert len(faults) == len(expected), faults
     assert all(fault.startswith(words) for fault, words in zip(faults, expected, strict=True)), faults
+
+
+@pytest.mark.parametrize(("columns", "fit"), [(4, "plain"), (7, "crowded"), (12, "crowded"), (30, "stacked")])
+def test_a_table_of_any_width_fits(browser, tmp_path, columns, fit):
+    heading, cell = '<th class="n">Interval</th>', '<td class="n">0.000123 to 0.000456</td>'
+    table = f"<table><thead><tr>{heading * columns}</tr></thead><tr>{cell * columns}</tr></table>"
+    frame = fill(tmp_path / "page.html", "frame.html").read_text(encoding="utf-8")
+    page = frame.replace("<body>", f"<body>{marked(table)}")
+    (tmp_path / "page.html").write_text(page, encoding="utf-8")
+    assert f'data-fit="{fit}"' in page and faults_of(browser, tmp_path / "page.html") == []
 
 
 LONG = "교각_Überschreitung_<b>&_" + "of_a_very_long_name_" * 4

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter
 
 from fragilis.motions.units import Array
 from fragilis.results.curves.evidence import Evidence
 from fragilis.results.curves.fits.cloud import LEAST_SPAN, power_law
 from fragilis.results.curves.ida_fractiles import percentiles
+from fragilis.results.output.numbers import number
 from fragilis.results.output.report.plots.ida import MOST_TRACES, plot_ida
 from fragilis.results.output.report.plots.style import FAINT, INK, fitting, legend_beside, log_axes, look
 
@@ -52,6 +54,8 @@ def plot_demands(ax: Axes, evidence: Evidence, edp: str) -> Axes:
     ax.set(xlabel=fitting(about["label"], 60) + unit, ylabel=case.intensity.axis)
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=6)
+        if ax.get_xlim()[1] >= 1e5:  # a factor in the corner is easily missed
+            ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(float(value))))
     legend_beside(ax)
     return ax
 
