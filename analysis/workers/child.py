@@ -39,6 +39,9 @@ def start(scratch: str, parent: Parent) -> None:
     sys.stdout = sys.stderr = os.fdopen(log, "w", buffering=1, encoding="utf-8", errors="replace", newline="\n")
     faulthandler.enable(log, all_threads=False)
     tempfile.tempdir = scratch
+    # OpenSeesPy starts MPI as it loads, and aborts if these tell it of an srun or mpirun that it cannot reach.
+    for name in [name for name in os.environ if name.startswith(("PMI_", "PMIX_"))]:
+        del os.environ[name]
     process_executor._MAX_MEMORY_LEAK_SIZE = MOST_GROWTH
 
 
