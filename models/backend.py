@@ -5,6 +5,7 @@ import importlib
 import importlib.metadata
 import importlib.util
 import itertools
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -30,10 +31,22 @@ def opensees() -> OpenSees:
                 ctypes.CDLL(str(Path(package.origin).parent / "lib" / name), ctypes.RTLD_GLOBAL)
         return importlib.import_module("openseespy.opensees")
     except (ImportError, OSError, RuntimeError) as error:
+        advice = _for_another_python() or "Reinstall it with pip"
         raise ModelError(
             f"OpenSeesPy cannot be loaded here ({error.__context__ or error}). "
-            "Reinstall it with pip; fits and reports work without it"
+            f"{advice}; fits and reports work without it"
         ) from error
+
+
+def _for_another_python() -> str:
+    """Its Windows wheel installs on any later Python, but loads only on the one that it was built with."""
+    package = importlib.util.find_spec("openseespywin")
+    libraries = Path(package.origin).parent.glob("*.pyd") if package and package.origin else ()
+    for library in libraries:
+        needed = re.search(rb"python3(\d+)\.dll", library.read_bytes())
+        if needed and int(needed[1]) != sys.version_info.minor:
+            return f"On Windows it needs Python 3.{int(needed[1])}, so install Fragilis with that"
+    return ""
 
 
 @cache

@@ -13,6 +13,8 @@ import pytest
 from helpers import FRAGILIS, ON_WINDOWS, ROOT, quakes, write_records
 from scripted import DAMPING, TOWER, contents, oscillator, peak, quietly, spectral_displacement, study_of, written
 
+from fragilis.models import ModelError
+from fragilis.models.backend import opensees
 from fragilis.models.locality import is_users_file
 from fragilis.results.output.files import remove_outdated, write_whole
 
@@ -104,6 +106,16 @@ def test_synced_folders_and_a_dev_folder_are_the_users_own():
     assert is_users_file("/dev/frame.py") == ON_WINDOWS  # C:\dev
     assert not is_users_file(os.devnull)
     assert not is_users_file(pd.__file__)
+
+
+def test_a_windows_wheel_for_another_python_is_named_as_the_cause(tmp_path, monkeypatch):
+    written(tmp_path, "openseespywin/__init__.py", "")
+    written(tmp_path, "openseespywin/opensees.pyd", "KERNEL32.dll python399.dll")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "openseespywin", raising=False)
+    monkeypatch.setitem(sys.modules, "openseespy.opensees", None)
+    with pytest.raises(ModelError, match=r"On Windows it needs Python 3\.99"):
+        opensees.__wrapped__()
 
 
 LOADED = {

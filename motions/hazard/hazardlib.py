@@ -43,7 +43,7 @@ def _instance(name: str) -> Any:
     except ImportError as error:
         raise InputError(
             f"{name!r} is not built in, and OpenQuake, whose models can be named, does not load ({error}). "
-            'Install it with pip install "fragilis[openquake]", or use "atkinson-boore-2006"'
+            'Install it with pip install ".[openquake]", or use "atkinson-boore-2006"'
         ) from None
     if name not in registry:
         near = get_close_matches(name, list(registry), n=1)

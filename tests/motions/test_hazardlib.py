@@ -13,12 +13,8 @@ from fragilis.motions.hazard.hazardlib import named_model
 SOURCES = {"region": {"radius": 50.0, "rate": 0.1, "max_magnitude": 7.0}}
 
 
-@pytest.fixture
-def openquake():
-    pytest.importorskip("openquake.hazardlib", reason="OpenQuake is not installed")
-
-
-def test_its_atkinson_and_boore_is_ours(openquake):
+@pytest.mark.neighbours
+def test_its_atkinson_and_boore_is_ours():
     """The magnitudes are out of order, as a site's are."""
     scenarios = np.array([7.0, 5.0, 6.0, 5.0]), np.array([15.0, 40.0, 120.0, 250.0]), np.full(4, 10.0)
     for period in (0.0, 0.2, 1.0):
@@ -27,7 +23,8 @@ def test_its_atkinson_and_boore_is_ours(openquake):
 
 
 @pytest.mark.parametrize("name", ["BooreEtAl2014", "AbrahamsonEtAl2014", "CampbellBozorgnia2014", "AkkarEtAlRjb2014"])
-def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(openquake, name):
+@pytest.mark.neighbours
+def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(name):
     rock, soil = (
         hazard(Hazard(sources=SOURCES, ground_motion=name, ground_motion_inputs=inputs, return_period=475))
         for inputs in ({}, {"vs30": 270})
@@ -44,12 +41,13 @@ def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(openquake, name
         ("AbrahamsonEtAl2015SInter", {}, "needs backarc"),
     ],
 )
-def test_bad_input(openquake, name, inputs, words):
+@pytest.mark.neighbours
+def test_bad_input(name, inputs, words):
     with pytest.raises(InputError, match=words):
         named_model(name, inputs)
 
 
 def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "openquake.hazardlib", None)
-    with pytest.raises(InputError, match=r"hazard.ground_motion: .*fragilis\[openquake\]"):
+    with pytest.raises(InputError, match=r"hazard.ground_motion: .*\.\[openquake\]"):
         hazard(Hazard(sources=SOURCES, ground_motion="BooreEtAl2014"))

@@ -129,7 +129,7 @@ if not ON_WINDOWS:  # where to terminate is to kill
     STOPS.append((subprocess.Popen.terminate, 130))
 
 
-@pytest.mark.parametrize(("stop", "code"), STOPS)
+@pytest.mark.parametrize(("stop", "code"), STOPS, ids=["ctrl-c", "kill", "terminate"][: len(STOPS)])
 @pytest.mark.slow
 def test_stopping_leaves_no_worker_and_the_same_command_finishes(gated, stop, code):
     command, gate, out = gated

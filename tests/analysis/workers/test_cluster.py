@@ -1,7 +1,6 @@
 """A real Dask scheduler and workers, on loopback."""
 
 import json
-import os
 import shutil
 import socket
 import subprocess
@@ -12,7 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 from helpers import command, quakes
-from processes import eventually, gated_study, running, started, stored_runs, waiting
+from processes import eventually, gated_study, press_ctrl_c, running, started, stored_runs, waiting
 from scripted import quietly, study_of, with_hook
 
 from fragilis.analysis import Study
@@ -86,7 +85,7 @@ def test_stopping_either_end_loses_nothing_and_blames_no_run(cluster, tmp_path, 
         held = waiting(gate, 3)
         before = eventually(lambda: stored_runs(out))
         if stopped == "client":
-            os.killpg(process.pid, 2)
+            press_ctrl_c(process)
             assert process.wait(60) == 130
             eventually(lambda: not running(held))
         else:

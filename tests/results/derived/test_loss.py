@@ -71,8 +71,9 @@ def test_a_state_with_no_curve_gives_no_loss(tmp_path):
 
 
 @pytest.mark.parametrize(("im", "unit"), [("pga", 1), ("pgv", 100), ("sa(0.75)", 1)])
+@pytest.mark.neighbours
 def test_openquake_itself_reads_the_vulnerability(tmp_path, im, unit):
-    pytest.importorskip("openquake.risklib.read_nrml", reason="OpenQuake is not installed")
+    import openquake.risklib.read_nrml  # noqa: F401 (it registers the readers)
     from openquake.hazardlib import nrml
 
     results = campaign(tmp_path, {"slight": 1.0} if im == "pgv" else RATIOS, im)

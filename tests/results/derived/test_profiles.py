@@ -104,8 +104,10 @@ def test_the_demand_sample(results):
     )
 
 
+@pytest.mark.neighbours
 def test_pelicun_itself_reads_the_demands_and_computes_a_loss(results):
-    assessment = pytest.importorskip("pelicun.assessment", reason="pelicun is not installed")
+    from pelicun import assessment
+
     runs, size = results.runs.query("im == 0.3"), 20_000
     own = assessment.Assessment({"PrintLog": False, "Seed": 1})
     own.stories = 3

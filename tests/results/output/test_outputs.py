@@ -85,8 +85,10 @@ def test_campaigns_share_a_plot(campaign, tmp_path):
 @pytest.mark.parametrize(
     ("im", "demand", "unit"), [("pga", "PGA", "g"), ("pgv", "PGV", "mps"), ("sa(0.75)", "SA_0.75", "g")]
 )
+@pytest.mark.neighbours
 def test_pelicun_itself_gives_our_probabilities(campaign, im, demand, unit):
-    assessment = pytest.importorskip("pelicun.assessment", reason="pelicun is not installed")
+    from pelicun import assessment
+
     results, size = campaign(demand, im=im), 20_000
     path = results.export("pelicun").paths[0]
     (name,), level = pd.read_csv(path)["ID"], 0.8 * results.curve("worse").median
@@ -112,8 +114,9 @@ def test_pelicun_itself_gives_our_probabilities(campaign, im, demand, unit):
         ("mixture", 1, {"method": "cloud", "collapse": {"top": 0.04}}),
     ],
 )
+@pytest.mark.neighbours
 def test_openquake_itself_gives_our_probabilities(campaign, name, unit, analysis):
-    pytest.importorskip("openquake.risklib.read_nrml", reason="OpenQuake is not installed")
+    import openquake.risklib.read_nrml  # noqa: F401 (it registers the readers)
     from openquake.hazardlib import nrml
 
     results = campaign(name, **analysis)
