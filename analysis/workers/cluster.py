@@ -86,14 +86,16 @@ class ClusterPool:
         def fail(error: BaseException) -> None:
             answer(Reply(Fault("machine", f"the cluster failed ({type(error).__name__}: {error})"), "", 0))
 
-        def landed(remote: Any) -> None:
-            self._pending.discard(remote)
+        # Not a callback of Dask's: they all share one thread, which a result lost with its worker can hold for ever.
+        async def fetch(remote: Any) -> None:
             try:
-                answer(remote.result())
+                answer(await self._client.gather(remote, asynchronous=True))
             except KilledWorker as error:
                 self._send(reply, packet, bulky, timeout, tries - 1) if tries else fail(error)
             except BaseException as error:
                 fail(error)
+            finally:
+                self._pending.discard(remote)
 
         try:
             shared = {key: self._share(key, value) for key, value in bulky.items()}
@@ -103,7 +105,7 @@ class ClusterPool:
         except Exception as error:
             return fail(error)
         self._pending.add(remote)
-        remote.add_done_callback(landed)
+        self._client.loop.add_callback(fetch, remote)
         return None
 
     def _share(self, key: str, value: Any) -> Any:

@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 from pathlib import Path
+from unittest import mock
 
 from fragilis.analysis.workers.slurm.settings import Slurm
 
@@ -13,7 +14,9 @@ NO_WEB_PAGES = "127.0.0.1:0"  # Dask serves some even with no dashboard, by defa
 
 def job_script(settings: Slurm, address: str, certificate: Path, key: Path) -> str:
     """One Dask worker, with a thread for each core. dask-jobqueue quotes nothing, so that is done here."""
-    from dask_jobqueue.slurm import SLURMJob
+    # On import it would make Ctrl-C exit as if all had gone well, or fail outside the main thread in trying to.
+    with mock.patch("signal.signal"):
+        from dask_jobqueue.slurm import SLURMJob
 
     python = os.path.expanduser(settings.python or sys.executable)  # noqa: PTH111, since Path would drop a "./"
     options = [

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
 import pandas as pd
@@ -117,12 +118,13 @@ class Campaign:
     def begun(self):
         return self.tally.read_text().split()
 
-    def assert_finishes_with_none_lost_or_repeated(self, give_command_again):
+    @contextmanager
+    def finishing_with_none_lost_or_repeated(self):
         stored, begun = load(self.out).runs, self.begun()
         assert 0 < len(stored) < RUNS
         assert set(stored.status) == {"ok"}
         self.open()
-        give_command_again()
+        yield
         runs, again = load(self.out).runs, self.begun()[len(begun) :]
         assert list(runs.status) == ["ok"] * RUNS
         assert len(again) == len(set(again)) == RUNS - len(stored)
@@ -184,20 +186,21 @@ def test_cancelled_and_timed_out_jobs_lose_and_repeat_nothing(tmp_path):
     assert "Finished runs are stored" in log.read_text()
     assert "Traceback" not in log.read_text()
 
-    submitting.assert_finishes_with_none_lost_or_repeated(lambda: command(*submitting.arguments))
-
-    def submit_again():
+    with submitting.finishing_with_none_lost_or_repeated(), inside.finishing_with_none_lost_or_repeated():
         job = slurm(*sbatch)
+        command(*submitting.arguments)
         eventually(lambda: state_of(job) in ("COMPLETED", "FAILED"))
         assert state_of(job) == "COMPLETED", log.read_text()
+    eventually(queue_is_empty)
 
-    inside.assert_finishes_with_none_lost_or_repeated(submit_again)
 
-
-def test_a_job_ends_by_itself_when_the_client_is_killed(campaign):
+@pytest.mark.parametrize(("how", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_job_at_work_does_not_outlive_its_client(campaign, how, code):
     with started(*FRAGILIS, *campaign.arguments, "--slurm-jobs", 1) as client:
         held = campaign.held(1)
-        client.kill()
+        os.killpg(client.pid, getattr(signal, how))
+        assert client.wait(60) == code
+        assert "Traceback" not in client.stderr.read()
         eventually(queue_is_empty)  # its run would never end
     eventually(lambda: not running(held))
 
@@ -208,7 +211,7 @@ def test_pending_jobs_are_told_of_and_sigterm_cancels_them_from_python_too(campa
         assert any("pending (JobHeld" in line for line in client.stderr)
         assert not queue_is_empty()
         client.send_signal(signal.SIGTERM)
-        assert client.wait(60) != 0
+        assert client.wait(60) == -signal.SIGINT  # as Python ends on a KeyboardInterrupt
     eventually(queue_is_empty)
 
 

@@ -118,7 +118,9 @@ def test_what_is_asked_goes_over_the_studys_table(monkeypatch):
 def test_the_jobs_script_keeps_text_as_text():
     python, key = "/my envs/$(x)/python", Path("/Ana's runs/key.pem")
     settings = Slurm(cores=4, memory="8GB", account="eq", python=python, directives="--qos=long", setup="module load a")
+    on_interrupt = signal.getsignal(signal.SIGINT)
     *head, last = job_script(settings, "tls://127.0.0.1:9", key, key).strip().splitlines()
+    assert signal.getsignal(signal.SIGINT) == on_interrupt
     directives = ["-J fragilis", "-A eq", "-n 1", "--cpus-per-task=4", "--mem=8G", "--qos=long"]
     assert head[2:] == [*(f"#SBATCH {option}" for option in directives), "module load a"]
     words = shlex.split(last)
@@ -199,7 +201,8 @@ def stand_ins(tmp_path, monkeypatch):
 
 
 @posix
-def test_the_queue_is_no_part_of_a_campaign_and_a_stored_one_submits_nothing(tmp_path, stand_ins):
+def test_the_queue_is_no_part_of_a_campaign_and_a_stored_one_submits_nothing(tmp_path, stand_ins, monkeypatch):
+    set_variables(monkeypatch, {"PMI_FD": 99, "PMI_RANK": 0, "PMI_SIZE": 1})  # as under srun, which workers must ignore
     plain = study_of(oscillator(tmp_path), records=quakes(1, seconds=1.0))
     first = quietly(plain, tmp_path / "out", 1)
     queued = plain.model_copy(update={"slurm": Slurm(jobs=4, account="secret")})
