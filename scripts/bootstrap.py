@@ -69,7 +69,8 @@ def install_neighbours() -> None:
     asking = "from importlib.metadata import requires; print(*requires('openquake.engine'), sep='\\n')"
     needs = subprocess.check_output([python_of(NEIGHBOURS), "-c", asking], text=True).splitlines()
     wanted = [PELICUN, "pytest", "hypothesis", *(need for need in needs if not need.startswith("gdal"))]
-    call(*PIP, "--no-warn-conflicts", "-e", ".", *wanted, environment=NEIGHBOURS)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the little of them that is used is compiled when it is
+    call(*PIP, "--no-compile", "--no-warn-conflicts", "-e", ".", *wanted, environment=NEIGHBOURS)
     stamp(NEIGHBOURS, "").touch()
 
 

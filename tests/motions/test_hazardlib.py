@@ -14,7 +14,7 @@ SOURCES = {"region": {"radius": 50.0, "rate": 0.1, "max_magnitude": 7.0}}
 
 
 @pytest.mark.neighbours
-def test_its_atkinson_and_boore_is_ours():
+def test_its_atkinson_and_boore_is_ours(openquake):
     """The magnitudes are out of order, as a site's are."""
     scenarios = np.array([7.0, 5.0, 6.0, 5.0]), np.array([15.0, 40.0, 120.0, 250.0]), np.full(4, 10.0)
     for period in (0.0, 0.2, 1.0):
@@ -24,7 +24,7 @@ def test_its_atkinson_and_boore_is_ours():
 
 @pytest.mark.parametrize("name", ["BooreEtAl2014", "AbrahamsonEtAl2014", "CampbellBozorgnia2014", "AkkarEtAlRjb2014"])
 @pytest.mark.neighbours
-def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(name):
+def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(openquake, name):
     rock, soil = (
         hazard(Hazard(sources=SOURCES, ground_motion=name, ground_motion_inputs=inputs, return_period=475))
         for inputs in ({}, {"vs30": 270})
@@ -42,7 +42,7 @@ def test_a_site_takes_a_model_by_name_and_soil_raises_its_hazard(name):
     ],
 )
 @pytest.mark.neighbours
-def test_bad_input(name, inputs, words):
+def test_bad_input(openquake, name, inputs, words):
     with pytest.raises(InputError, match=words):
         named_model(name, inputs)
 

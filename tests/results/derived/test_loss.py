@@ -72,13 +72,10 @@ def test_a_state_with_no_curve_gives_no_loss(tmp_path):
 
 @pytest.mark.parametrize(("im", "unit"), [("pga", 1), ("pgv", 100), ("sa(0.75)", 1)])
 @pytest.mark.neighbours
-def test_openquake_itself_reads_the_vulnerability(tmp_path, im, unit):
-    import openquake.risklib.read_nrml  # noqa: F401 (it registers the readers)
-    from openquake.hazardlib import nrml
-
+def test_openquake_itself_reads_the_vulnerability(tmp_path, im, unit, openquake):
     results = campaign(tmp_path, {"slight": 1.0} if im == "pgv" else RATIOS, im)
     path = results.export("openquake").paths[-1]
-    ((measure, _), function), *_ = nrml.to_python(str(path)).items()
+    ((measure, _), function), *_ = openquake.to_python(str(path)).items()
     function.init()
     table = results.vulnerability
     read = function.interpolate(pd.DataFrame({"eid": table.index, "sid": 0, "gmv": unit * table["im"]}), "gmv")

@@ -115,12 +115,9 @@ def test_pelicun_itself_gives_our_probabilities(campaign, im, demand, unit):
     ],
 )
 @pytest.mark.neighbours
-def test_openquake_itself_gives_our_probabilities(campaign, name, unit, analysis):
-    import openquake.risklib.read_nrml  # noqa: F401 (it registers the readers)
-    from openquake.hazardlib import nrml
-
+def test_openquake_itself_gives_our_probabilities(campaign, name, unit, analysis, openquake):
     results = campaign(name, **analysis)
-    model = nrml.to_python(str(results.export("openquake").paths[0]))
+    model = openquake.to_python(str(results.export("openquake").paths[0]))
     (functions,) = model.values()
     states = results.fragility.dropna(subset="median")["limit_state"]
     for function, state in zip(functions.build(model.limitStates), states, strict=True):
