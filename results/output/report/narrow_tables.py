@@ -47,7 +47,7 @@ def _fit(content: str) -> str:
         return ""
 
     def width(numbers_wrap: bool) -> int:
-        return sum(PADDING + max(_least_width(*cell, numbers_wrap) for cell in column) for column in columns)
+        return sum(PADDING + max(_least_width(cell, numbers_wrap) for cell in column) for column in columns)
 
     if width(numbers_wrap=False) <= SHEET:
         return "plain"
@@ -58,7 +58,8 @@ def _longest_word(markup: str) -> int:
     return max(map(len, _text(markup).split(" ")))
 
 
-def _least_width(tag: str, attributes: str, inner: str, numbers_wrap: bool) -> int:
+def _least_width(cell: tuple[str, str, str], numbers_wrap: bool) -> int:
+    tag, attributes, inner = cell
     longest = _longest_word(inner)
     if longest > LONGEST_WHOLE_WORD:
         return BROKEN_WORD
