@@ -103,13 +103,22 @@ def _eigenvalues(ops: OpenSees, count: int, penalties: bool) -> dict[int, float]
         # Very stiff members beside very soft springs can leave the dense solver with no true mode at all.
         if solver == "-fullGenLapack" and not any(0 < value < 1e300 for value in values):
             continue
-        if min(values) < (2 * math.pi / LONGEST_PERIOD) ** 2:
+        real = _without_false_modes(values) if penalties else list(enumerate(values))
+        if any(value < (2 * math.pi / LONGEST_PERIOD) ** 2 for _, value in real):
             raise ModelError(UNSTABLE)
-        # The dense solver adds each penalty to the mass as well, which makes a false mode at ω² = 1.
-        real = [(index, value) for index, value in enumerate(values) if not (penalties and abs(value - 1) < 0.01)]
         if finite := [(index, value) for index, value in real if value < min(1e13 * real[0][1], 1e300)]:
             return dict(finite[:count])
     raise ModelError(UNSTABLE)
+
+
+def _without_false_modes(values: list[float]) -> list[tuple[int, float]]:
+    """The dense solver adds each penalty to the mass as well, which makes a false mode at ω² = 1.
+
+    Its round-off may also leave a massless degree of freedom a tiny negative mass, and so a vast negative ω².
+    """
+    modes = [(index, value) for index, value in enumerate(values) if abs(value - 1) >= 0.01]
+    lowest = min((abs(value) for _, value in modes), default=0.0)
+    return [(index, value) for index, value in modes if value >= -1e8 * lowest]
 
 
 def _handler(ops: OpenSees, structure: Structure) -> Command:

@@ -10,6 +10,7 @@ from helpers import command, quakes, write_records
 from scripted import oscillator, quietly, study_of
 
 from fragilis.analysis import Study, resume, run
+from fragilis.models.backend import opensees_version
 from fragilis.motions import InputError, response_spectrum
 from fragilis.results import load
 from fragilis.scripts import examples
@@ -94,9 +95,11 @@ def test_the_stripes_that_an_earlier_release_stored_keep_their_curves_and_go_on(
     folder = Path(shutil.copytree(Path(__file__).parents[2] / "results/stores/format1_bayesian", tmp_path / "out"))
     columns = ["median", "beta", "median_low", "median_high", "beta_low", "beta_high"]
     expected = pd.read_csv(folder / "fragility.csv")[columns]
-    pd.testing.assert_frame_equal(load(folder).fragility[columns], expected, rtol=1e-6)
+    stored = load(folder)
+    pd.testing.assert_frame_equal(stored.fragility[columns], expected, rtol=1e-6)
     resumed = resume(folder, 1, progress=False)
-    assert resumed.new_runs == 0 and "The stripes were at" in (folder / "report.html").read_text("utf-8")
+    assert resumed.new_runs == (0 if stored.versions["openseespy"] == opensees_version() else len(stored.runs))
+    assert "The stripes were at" in (folder / "report.html").read_text("utf-8")
     pd.testing.assert_frame_equal(resumed.fragility[columns], expected, rtol=1e-6)
     assert campaign(tmp_path, budget=25).runs["im"].nunique() == 2 and "began with whole stripes" in caplog.text
     assert campaign(tmp_path, budget=25, placement="records").runs["im"].nunique() > 2
