@@ -29,15 +29,17 @@ setup() {
     rm -rf "$copy/build" "$copy/fragilis.egg-info"
 
     cat > "$python/Lib/site-packages/sitecustomize.py" <<'PYTHON'
-"""Wine lacks PssCaptureSnapshot, by which Windows' Python finds its parent."""
-import os
+"""Two things that Windows has and Wine lacks."""
+import functools, os, time
 
-def getppid():
+def getppid():  # Python's own calls PssCaptureSnapshot
     import psutil
 
     return psutil.Process().ppid()
 
 os.getppid = getppid
+# A clock that ticks. Dask waits to see the same time five times over.
+time.time = functools.partial(lambda exact: round(exact(), 3), time.time)
 PYTHON
 }
 
