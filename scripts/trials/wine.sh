@@ -44,7 +44,7 @@ PYTHON
 }
 
 in_wine() {
-    mkdir -p "$root/trial/shared/data"
+    mkdir -p "$root/trial/shared"
     # Without its mount manager, Wine looks at a file four times sooner.
     # The mounts are made in a namespace of their own, which ends with the command.
     exec unshare --mount bash -c '
@@ -52,11 +52,11 @@ in_wine() {
         shift 2
         mount -t proc proc "$root/proc"
         mount --rbind /dev "$root/dev"
-        if [ -d "$data" ]; then mount --bind -o ro "$data" "$root/trial/shared/data"; else rmdir "$root/trial/shared/data"; fi
+        if [ -d "$data" ]; then mount --bind -o ro "$data" "$root/trial/shared"; else rmdir "$root/trial/shared"; fi
         exec chroot "$root" env -i --chdir=/trial/fragilis HOME=/root PATH=/usr/bin LANG=C.UTF-8 XDG_RUNTIME_DIR=/tmp WINEDEBUG=-all \
             WINEDLLOVERRIDES="ucrtbase=n,b;mountmgr.sys=d" WINEPATH="Z:\\opt\\python;Z:\\opt\\python\\Library\\bin" \
             wine /opt/python/python.exe "$@"
-    ' - "$root" "$checkout/../shared/data" "$@"
+    ' - "$root" "$checkout/../shared" "$@"
 }
 
 case $action in
