@@ -8,7 +8,7 @@ import archives
 import numpy as np
 import pytest
 from archives import text_of
-from helpers import command, command_json, quake
+from helpers import ON_WINDOWS, command, command_json, quake
 from scripted import oscillator, quietly, study_of
 
 from fragilis.analysis import load_study
@@ -158,11 +158,10 @@ def test_a_study_takes_a_windows_path_processes_on_request_and_tells_what_it_lef
         "Left out of the set, as vertical" in command("run", "s.toml", "--out", "out", "--jobs", 1, cwd=tmp_path).stderr
     )
     assert ">0.005<" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    for line, words in (
-        ('"data\\test.zip"', "single"),
-        ("'C:\\data\\peer.zip'", "Windows drive"),
-        ('"C:\\Users"', "single"),
-    ):
+    refused = [('"data\\test.zip"', "single"), ('"C:\\Users"', "single")]
+    if not ON_WINDOWS:
+        refused.append(("'C:\\data\\peer.zip'", "Windows drive"))
+    for line, words in refused:
         with pytest.raises(InputError, match=words):
             load_study(lay(tmp_path, {"s.toml": f"{head}records = {line}\n"}) / "s.toml")
 

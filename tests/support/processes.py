@@ -63,21 +63,26 @@ def started(*command, **options):
 
 
 _PRESS = """
-import ctypes, sys
+import ctypes, signal, sys
+signal.signal(signal.SIGBREAK, lambda *_: None)
 kernel = ctypes.WinDLL("kernel32")
 kernel.FreeConsole()
 assert kernel.AttachConsole(int(sys.argv[1]))
 kernel.SetConsoleCtrlHandler(None, True)
-assert kernel.GenerateConsoleCtrlEvent(0, 0)
+assert kernel.GenerateConsoleCtrlEvent(int(sys.argv[2]), 0)
 """
 
 
 def press_ctrl_c(process):
     """As at the keyboard, it reaches every process of the session or console."""
     if ON_WINDOWS:
-        subprocess.run([sys.executable, "-c", _PRESS, str(process.pid)], check=True)
+        subprocess.run([sys.executable, "-c", _PRESS, str(process.pid), "0"], check=True)
     else:
         os.killpg(process.pid, signal.SIGINT)
+
+
+def press_ctrl_break(process):
+    subprocess.run([sys.executable, "-c", _PRESS, str(process.pid), "1"])  # its own exit code is no matter
 
 
 def gated_study(folder, gate):

@@ -12,7 +12,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from fragilis.motions.hazard.spectrum import period_text
-from fragilis.results.output.files import write_whole
+from fragilis.results.output.files import remove_outdated, write_whole
 from fragilis.results.output.numbers import number, span
 from fragilis.results.output.report import templates
 from fragilis.results.output.report.narrow_tables import marked
@@ -49,7 +49,7 @@ class Gallery:
         earlier = listing.read_text(encoding="utf-8").split() if listing.exists() else []
         for name in set(earlier) - set(self._names):
             for suffix in ("svg", "png"):
-                (self.folder / f"{Path(name).name}.{suffix}").unlink(missing_ok=True)
+                remove_outdated(self.folder / f"{Path(name).name}.{suffix}")
         write_whole(listing, "\n".join(self._names).encode())
 
 

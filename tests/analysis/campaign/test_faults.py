@@ -7,7 +7,7 @@ import pandas as pd
 import psutil
 import pytest
 from helpers import ON_WINDOWS, quake, quakes
-from processes import eventually, gated_study, press_ctrl_c, running, started, stored_runs, waiting
+from processes import eventually, gated_study, press_ctrl_break, press_ctrl_c, running, started, stored_runs, waiting
 from scripted import oscillator, quietly, study_of, with_hook
 
 from fragilis import results
@@ -124,12 +124,14 @@ def test_a_killed_worker_is_replaced_and_its_run_is_not_blamed(gated):
     assert list(pd.read_csv(out / "runs.csv").status) == ["ok"] * 12
 
 
-STOPS = [(press_ctrl_c, 130), (subprocess.Popen.kill, 1 if ON_WINDOWS else -9)]
-if not ON_WINDOWS:  # where to terminate is to kill
-    STOPS.append((subprocess.Popen.terminate, 130))
+STOPS = [
+    pytest.param(press_ctrl_c, 130, id="ctrl-c"),
+    pytest.param(subprocess.Popen.kill, 1 if ON_WINDOWS else -9, id="kill"),
+    pytest.param(press_ctrl_break if ON_WINDOWS else subprocess.Popen.terminate, 130, id="ctrl-break or SIGTERM"),
+]
 
 
-@pytest.mark.parametrize(("stop", "code"), STOPS, ids=["ctrl-c", "kill", "terminate"][: len(STOPS)])
+@pytest.mark.parametrize(("stop", "code"), STOPS)
 @pytest.mark.slow
 def test_stopping_leaves_no_worker_and_the_same_command_finishes(gated, stop, code):
     command, gate, out = gated
