@@ -29,6 +29,11 @@ class Parameters(BaseModel):
         if not cls.__module__.startswith("fragilis."):
             cls.model_rebuild(raise_errors=False)
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # In a worker its class may never have been built, and before 2.14 pydantic then cannot dump it inside another.
+        type(self).model_rebuild(raise_errors=False)
+        super().__setstate__(state)
+
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, given: Any) -> Any:

@@ -12,6 +12,7 @@ from scripted import oscillator, quietly, study_of
 
 from fragilis.analysis import Motions, inspect, resume
 from fragilis.models import opensees
+from fragilis.models.backend import opensees_version
 from fragilis.motions import InputError
 from fragilis.results import load
 from fragilis.results.store import FORMAT, writing
@@ -127,7 +128,8 @@ def test_format_1_is_read_untouched_and_migrated_whole_by_a_writer(kept):
         assert rows(kept, table) == [row + added.get(table, ()) for row in before[table]]
     assert rows(kept, "pragma_user_version") == [(FORMAT,)]
     pd.testing.assert_frame_equal(load(kept).runs, runs)
-    assert resume(kept, 1, report=False, progress=False).new_runs == 0
+    same_opensees = load(kept).versions["openseespy"] == opensees_version()
+    assert resume(kept, 1, report=False, progress=False).new_runs == (0 if same_opensees else len(runs))
 
 
 def test_a_stored_run_that_lacks_a_demand_now_asked_for_is_made_again(tmp_path):
