@@ -1,5 +1,6 @@
 """Starting, watching and killing real processes."""
 
+import ctypes
 import os
 import signal
 import sqlite3
@@ -9,6 +10,7 @@ import time
 from contextlib import closing, contextmanager, suppress
 
 import psutil
+import pytest
 from helpers import FRAGILIS, ON_WINDOWS, write_records
 from scripted import with_hook
 
@@ -82,6 +84,8 @@ def press_ctrl_c(process):
 
 
 def press_ctrl_break(process):
+    if hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+        pytest.skip("Wine calls no handler for Ctrl-Break")
     subprocess.run([sys.executable, "-c", _PRESS, str(process.pid), "1"])  # its own exit code is no matter
 
 
