@@ -50,10 +50,12 @@ def _kept(function: Callable[..., Any]) -> Iterator[bool]:
 def _cache_folder(package: Path) -> Path | None:
     """The first place that can be written, or None.
 
-    It is named for all the package's compiled code, since numba does not notice a change in another file.
+    It is named for all the package's compiled code, since numba does not notice a change in another file; and for
+    numba's version, since two environments that share a checkout would otherwise overwrite each other's.
     """
     texts = [path.read_bytes() for path in (Path(__file__), *sorted(package.glob("*.py")))]
-    name = hashlib.sha256(b"".join(text for text in texts if b"jit" in text)).hexdigest()[:12]
+    compiled = b"".join(text for text in texts if b"jit" in text)
+    name = hashlib.sha256(compiled + numba.__version__.encode()).hexdigest()[:12]
     users_own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     for place in filter(None, [numba.config.CACHE_DIR, package / "__pycache__", Path(users_own, "fragilis")]):
         try:
