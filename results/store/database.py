@@ -1,7 +1,6 @@
 """campaign.sqlite: every run under its key, the inputs by content, and the study as last run."""
 
 import json
-import logging
 import math
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +13,7 @@ import numpy as np
 
 from fragilis.motions.errors import InputError
 from fragilis.motions.record import Motion, Record
+from fragilis.motions.text import log_warning
 from fragilis.results.store import claim, formats
 from fragilis.results.store.file_system import node_local_locks, refusal_of_locks
 from fragilis.results.store.formats import FORMAT
@@ -241,11 +241,10 @@ def writing(folder: Path) -> Iterator[Store]:
     if refusal := refusal_of_locks(folder):
         raise _without_locks(folder, refusal)
     if mount := node_local_locks(folder):
-        logging.getLogger("fragilis").warning(
-            "Warning: %s is on %s, where other machines may not see its locks, so one writer is not assured. A second "
-            "command is still refused, unless this one is suspended. Use the folder from one machine at a time.",
-            folder,
-            mount,
+        log_warning(
+            f"{folder} is on {mount}, where other machines may not see its locks, so one writer is not assured. "
+            "A second command is still refused, unless this one is suspended. "
+            "Use the folder from one machine at a time."
         )
     path = folder / FILE_NAME
     if path.is_file():
